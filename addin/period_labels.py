@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from datetime import date, datetime
+from functools import lru_cache
 from typing import NamedTuple
 
 from addin.local_labels import standard_spelling
@@ -122,6 +123,11 @@ def parse_label(label: object) -> Label | None:
     if iso := _ISO_DAY.fullmatch(label):
         year, month, day, hour, minute, second = map(int, iso.groups("0"))
         return Label("day", year, month, day, hour * 3600 + minute * 60 + second)
+    return _parse_text(label)
+
+
+@lru_cache(maxsize=4096)  # every formula of a sheet reads the same labels
+def _parse_text(label: str) -> Label | None:
     text = " ".join(unicodedata.normalize("NFKC", label).split()).lower().replace("–", "-").replace("‑", "-")
     text = standard_spelling(text)
     if fiscal := re.fullmatch(r"fy ?'?(\d\d)", text):

@@ -34,8 +34,9 @@ def _compile(function: Function, **options: Any) -> Function:
     options |= {
         "error_model": "numpy",
         "nogil": True,
-        "_nrt": False,
-    }  # nothing is allocated, so nothing is counted
+        "_nrt": False,  # nothing is allocated, so nothing is counted
+        "no_cfunc_wrapper": True,  # no kernel is passed as a value, and it takes a tenth of the compiling
+    }
     try:
         dispatcher = _numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder for the cache can be written: compile in each process

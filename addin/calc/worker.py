@@ -10,16 +10,30 @@ import os
 import queue
 import sys
 import threading
+from collections import OrderedDict
 from typing import Any, BinaryIO
 
-from addin.cells import NA, CellError, Table, refusal, serial
+from addin import blas
+from addin.cells import NA, VALUE, CellError, Table, refusal, serial
 from addin.running import RUNNER
+
+# Calc asks again for every formula as a workbook opens, and for all that a changed cell might reach.
+REMEMBERED_BYTES = 32_000_000
+_replies: OrderedDict[bytes, bytes] = OrderedDict()
 
 
 def answer(request: bytes) -> bytes:
+    if request in _replies:
+        _replies.move_to_end(request)
+        return _replies[request]
     table = RUNNER.calculate(lambda: _calculate(*json.loads(request)))
     rows = [[x if type(x) is float and math.isfinite(x) else _encode(x) for x in row] for row in table]
-    return json.dumps(rows).encode() + b"\n"
+    reply = json.dumps(rows).encode() + b"\n"
+    if table[0][0] is not VALUE:  # a refusal may be for lack of time or memory
+        _replies[request] = reply
+        while sum(map(len, (*_replies, *_replies.values()))) > REMEMBERED_BYTES:
+            _replies.popitem(last=False)
+    return reply
 
 
 def _calculate(name: str, arguments: list[Any]) -> Table:
@@ -57,6 +71,7 @@ def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
 
 
 def main() -> None:
+    blas.use_one_thread()
     requests, replies = _take_pipes()
     waiting: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 

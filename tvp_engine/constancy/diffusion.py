@@ -11,13 +11,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tvp_engine.constancy.distributions import logit
+from tvp_engine.constancy.distributions import logit, remembered
 from tvp_engine.data import Array
 
 _VANISHING = 1e-40  # a chi-squared tail past which the probability is given as 0
 _DAMPING, _PLAIN_TERMS, _AVERAGED_TERMS = 14.0, 12, 10  # of Abate and Whitt's Euler inversion
 
 
+@remembered
 def sup_f_tail(statistic: float, k: int, start: float, end: float) -> float:
     """P(F passes `statistic` somewhere between the shares `start` and `end`)."""
     from scipy.special import chdtrc
@@ -35,6 +36,7 @@ def sup_f_tail(statistic: float, k: int, start: float, end: float) -> float:
     return min(beyond + (4 * reached(400, 80) - reached(200, 40)) / 3, 1.0)
 
 
+@remembered
 def exp_f_tail(statistic: float, k: int, start: float, end: float) -> float:
     """P(log of the mean of exp(F / 2) > statistic).
 
@@ -82,16 +84,17 @@ def _solve(mass: Array, flow: Array, rates: NDArray[Any], pace: Array, span: flo
     u starts at 0, so small probabilities suffer no cancellation. `pace` has a value for each step of
     second-order backward differences, which damp the stiff parts.
     """
-    from scipy.linalg import solve_banded
+    from scipy.linalg import get_lapack_funcs
 
+    (tridiagonal,) = get_lapack_funcs(("gtsv",), (rates,))  # solve_banded's checks take longer than this
     inner = np.append(flow[:-1], 0.0)
     up, down = np.tile(inner / mass, len(rates)), np.tile(np.roll(inner, 1) / mass, len(rates))
     step = span / len(pace)
-    bands = -step * np.array([np.roll(up, 1), up, np.roll(down, -1)], dtype=rates.dtype)
-    earlier = current = np.zeros(rates.size)
+    below, above = ((-step * each).astype(rates.dtype) for each in (down[1:], up[:-1]))
+    leaving, earlier = step * (up + down), np.zeros(rates.size)
+    current = earlier
     for index, speed in enumerate(pace):
         source = step * speed * rates.ravel()
         lead, history = (1.5, 2 * current - earlier / 2) if index else (1.0, current)
-        bands[1] = lead + step * (up + down) + source
-        earlier, current = current, solve_banded((1, 1), bands, history + source, check_finite=False)
+        earlier, current = current, tridiagonal(below, lead + leaving + source, above, history + source)[3]
     return current.reshape(rates.shape) @ mass

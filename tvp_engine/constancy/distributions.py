@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from tvp_engine.data import Array
 SQUARES_OVERSHOOT = 0.744
 _TERMS = 200
 _SPACING, _BEND = 0.1, 0.4  # of the contour
+# A sheet asks for the same tests several times, and the search for a bound tries the same points each time.
+remembered = lru_cache(maxsize=512)
 
 
 def quadratic_tail(weights: Array, freedom: Array | float, x: float) -> float:
@@ -54,6 +57,7 @@ def quadratic_tail(weights: Array, freedom: Array | float, x: float) -> float:
     return min(max(float(integral if upper else 1 + integral), 0.0), 1.0)
 
 
+@remembered
 def nyblom_tail(statistic: float, k: int) -> float:
     """The integral of k squared Brownian bridges: chi-squares with weights 1 / (pi j)**2."""
     weights = (np.pi * np.arange(1, _TERMS + 1)) ** -2.0
@@ -65,11 +69,16 @@ def nyblom_tail(statistic: float, k: int) -> float:
 
 def average_f_tail(statistic: float, k: int, start: float, end: float) -> float:
     """The mean over [start, end] of k squared standardised bridges (Andrews and Ploberger)."""
+    return quadratic_tail(_bridge_spectrum(start, end), k, statistic)
+
+
+@remembered
+def _bridge_spectrum(start: float, end: float) -> Array:
     edges = np.linspace(logit(start), logit(end), _TERMS + 1)
     times = (edges[1:] + edges[:-1]) / 2
     shares = np.sqrt(np.diff(1 / (1 + np.exp(-edges))) / (end - start))
     correlation = np.exp(-np.abs(times[:, None] - times) / 2)
-    return quadratic_tail(np.linalg.eigvalsh(correlation * np.outer(shares, shares)).clip(0), k, statistic)
+    return np.linalg.eigvalsh(correlation * np.outer(shares, shares)).clip(0)
 
 
 def bridge_tail(statistic: float, deviation: float = 1.0) -> float:

@@ -103,10 +103,18 @@ class Sheet:
         areas = [entry.area for entry in self.entries] + [area for area, _ in self.styles]
         return self.area(0, 0, *(1 + max(area.corners[side] for area in areas) for side in (2, 3)))
 
+    def entries_in(self, area: Area) -> list[Entry]:
+        top, left, bottom, right = area.corners
+        return [
+            entry
+            for entry in self.entries
+            if (at := entry.area).top <= bottom and at.left <= right
+            if top < at.top + at.rows and left < at.left + at.columns
+        ]
+
     def _add(self, entry: Entry) -> None:
-        for other in self.entries:
-            if entry.area.overlap(other.area):
-                raise AssertionError(f"{entry.area} overlaps {other.area}")
+        if others := self.entries_in(entry.area):
+            raise AssertionError(f"{entry.area} overlaps {others[0].area}")
         self.entries.append(entry)
 
 

@@ -98,8 +98,9 @@ def draw(workbook: Any, chart: Chart, width: int, height: int) -> Any:
     }
     if chart.kind == "time":
         across |= {"date_axis": True, "position_axis": "on_tick"}
-    if chart.labels:  # blank labels keep the room
+    if chart.labels:  # blank labels keep the room; Calc would lay out hundreds, at every change
         across |= {"num_format": '" "', "major_tick_mark": "none"}
+        across |= {"major_unit": 100, "major_unit_type": "years"}
     drawn.set_x_axis(axis | across | chart.x_axis)
     gridlines = {"visible": True, "line": {"color": RULE, "width": 0.5}}
     upright = {"line": {"none": True}, "major_gridlines": gridlines, "major_tick_mark": "none"}

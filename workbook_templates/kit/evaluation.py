@@ -22,7 +22,7 @@ class Values:
         if area.top + area.rows == SHEET_ROWS:
             area = area.row(0, max(1, sheet.extent.rows - area.top))
         cells = np.full((area.rows, area.columns), None, dtype=object)
-        for entry in sheet.entries:
+        for entry in sheet.entries_in(area):
             if shared := entry.area.overlap(area):
                 cells[shared.within(area)] = self._result(entry)[shared.within(entry.area)]
         return cells

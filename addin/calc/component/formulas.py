@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from .parsing import Call, find_calls
 
 _FORMULA_CELLS = 16  # com.sun.star.sheet.CellFlags.FORMULA
+_TALL = 24  # rows: in a block of more, it pays to have Calc pass over the copies of a formula
 
 
 class Area(NamedTuple):
@@ -26,6 +28,9 @@ class Area(NamedTuple):
     @property
     def shape(self) -> tuple[int, int]:
         return self.bottom - self.top + 1, self.right - self.left + 1
+
+    def holds(self, column: int, row: int) -> bool:
+        return self.left <= column <= self.right and self.top <= row <= self.bottom
 
     def cells(self, document: Any) -> Any:
         return document.getSheets().getByIndex(self.sheet).getCellRangeByPosition(*self[1:])
@@ -68,7 +73,11 @@ class Formula:
 
 def find_formulas(document: Any, functions: Collection[str]) -> list[Formula]:
     """It reads formulas but no values, so it is safe in the middle of a recalculation."""
-    likely = re.compile("|".join(functions), re.IGNORECASE)
+    pattern = re.compile("|".join(functions))
+
+    def likely(text: str) -> bool:
+        return bool(pattern.search(text.upper()))  # a search that ignores case is many times slower
+
     found = []
     sheets = document.getSheets()
     holders = [(0, document.getPropertyValue("NamedRanges"))]
@@ -79,20 +88,23 @@ def find_formulas(document: Any, functions: Collection[str]) -> list[Formula]:
             found.append(Formula(text, find_calls(text, functions), area, is_array))
     for number, names in holders:
         for name in map(names.getByName, names.getElementNames()):
-            if likely.search(text := name.getContent()):
+            if likely(text := name.getContent()):
                 found.append(
                     Formula(text, find_calls(text, functions), Area(number, 0, 0, -1, -1), name=name)
                 )
     return [formula for formula in found if formula.calls]
 
 
-def _sheet_formulas(sheet: Any, likely: re.Pattern[str]) -> Iterator[tuple[str, Area, bool]]:
+def _sheet_formulas(sheet: Any, likely: Callable[[str], bool]) -> Iterator[tuple[str, Area, bool]]:
     """Walks down each column, in growing steps over plain formulas and in one jump over an array."""
     arrays: list[Area] = []
-    for block in map(Area.of, sheet.queryContentCells(_FORMULA_CELLS).getRangeAddresses()):
+    for block in _unrepeated_blocks(sheet, likely):
         for column in range(block.left, block.right + 1):
             row, step = block.top, 4
             while row <= block.bottom:
+                if known := next((area for area in arrays if area.holds(column, row)), None):
+                    row, step = known.bottom + 1, 4
+                    continue
                 last = min(row + step - 1, block.bottom)
                 step *= 4
                 for (text,) in sheet.getCellRangeByPosition(column, row, column, last).getFormulaArray():
@@ -100,11 +112,32 @@ def _sheet_formulas(sheet: Any, likely: re.Pattern[str]) -> Iterator[tuple[str, 
                         cursor = sheet.createCursorByRange(sheet.getCellByPosition(column, row))
                         cursor.collapseToCurrentArray()
                         area = Area.of(cursor.getRangeAddress())
-                        if likely.search(text) and area not in arrays:
+                        if area not in arrays:
                             arrays.append(area)
-                            yield text[1:-1], area, True
+                            if likely(text):
+                                yield text[1:-1], area, True
                         row, step = area.bottom + 1, 4
                         break
-                    if likely.search(text):
+                    if likely(text):
                         yield text, Area(block.sheet, column, row, column, row), False
                     row += 1
+
+
+def _unrepeated_blocks(sheet: Any, likely: Callable[[str], bool]) -> Iterator[Area]:
+    """The formula cells, less the copies of a formula that is not ours. A table has thousands of those."""
+    for block in map(Area.of, sheet.queryContentCells(_FORMULA_CELLS).getRangeAddresses()):
+        if block.shape[0] <= _TALL:
+            yield block
+            continue
+        middle = (block.top + block.bottom) // 2
+        [texts] = sheet.getCellRangeByPosition(block.left, middle, block.right, middle).getFormulaArray()
+        left = block.left
+        for is_read, same in groupby(texts, lambda text: text.startswith("{") or likely(text)):
+            part = block._replace(left=left, right=left + len(list(same)) - 1)
+            left = part.right + 1
+            if is_read:
+                yield part
+            else:
+                model = sheet.getCellByPosition(part.left, middle).getCellAddress()
+                others = sheet.getCellRangeByPosition(*part[1:]).queryColumnDifferences(model)
+                yield from map(Area.of, others.getRangeAddresses())
