@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from tvp_engine.random_regression import RandomParameters
     from tvp_engine.smoothing import Smoothed
 
+_PARTS = 50
+
 
 def require_output(cells: int) -> None:
     require_at_most(cells, MAX_OUTPUT_CELLS, "output cells", "Ask for a smaller block.")
@@ -41,9 +43,25 @@ def cells(values: ArrayLike) -> Table:
     return rows
 
 
+def in_parts(values: Array) -> list[Array]:
+    """Copies of a few rows at a time, for `cells_of_parts`."""
+    return [part.copy() for part in np.array_split(values, min(len(values), _PARTS))]
+
+
+def cells_of_parts(parts: list[Array]) -> Table:
+    """It empties the list as it goes: the largest output's cells leave no room for its array beside them."""
+    rows: Table = []
+    while parts:
+        rows += cells(parts.pop(0))
+    return rows
+
+
 def block(data: Observations, values: ArrayLike, names: Sequence[str]) -> Table:
     """Numbers under a header row if the input has one."""
-    rows = cells(values)
+    return _headed(data, cells(values), names)
+
+
+def _headed(data: Observations, rows: Table, names: Sequence[str]) -> Table:
     return [[name[:MAX_TEXT] for name in names], *rows] if data.header else rows
 
 
@@ -53,7 +71,11 @@ def oriented(data: Observations, rows: Table) -> Table:
 
 def path(data: Observations, values: ArrayLike, names: Sequence[str]) -> Table:
     """A row for each row of the input, in the input's order and orientation."""
-    rows = block(data, values, names)
+    return path_of_rows(data, cells(values), names)
+
+
+def path_of_rows(data: Observations, rows: Table, names: Sequence[str]) -> Table:
+    rows = _headed(data, rows, names)
     if data.time is not None:
         for row, label in zip(rows, [data.time.name] * data.header + data.time.labels, strict=True):
             row.insert(0, label)

@@ -1,7 +1,13 @@
+import gc
 import os
 from pathlib import Path
 
 import pytest
+
+from addin import blas
+
+blas.use_one_thread()  # each core has a process of tests already
+gc.set_threshold(100_000)  # workbooks and compilers make millions of objects, and few circles
 
 
 @pytest.fixture(scope="session")
@@ -11,6 +17,29 @@ def shared():
     if not folder or not Path(folder).is_dir():
         pytest.skip("TVP_SHARED_DIR does not name the folder of third-party test files")
     return Path(folder)
+
+
+def _running_calc(**settings):
+    from tests.support.calc import Calc
+
+    with Calc(**settings) as calc:
+        yield calc
+
+
+@pytest.fixture(scope="session")
+def calc():
+    """It trusts a workbook's saved values, as Calc does by default."""
+    yield from _running_calc(recalculate_on_load=False)
+
+
+@pytest.fixture(scope="session")
+def recalculating_calc():
+    yield from _running_calc()
+
+
+@pytest.fixture(scope="session")
+def calc_without_add_in():
+    yield from _running_calc(extension=False, recalculate_on_load=False)
 
 
 def pytest_sessionfinish(session):

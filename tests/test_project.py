@@ -1,6 +1,7 @@
 """The docs against the product, the direction of imports, and the released interface."""
 
 import ast
+import functools
 import graphlib
 import json
 import re
@@ -88,6 +89,7 @@ def imports_of(path, modules):
                 yield f"{source}.{each.name}" if f"{source}.{each.name}" in modules else source
 
 
+@functools.cache
 def import_graph():
     modules = {
         ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path

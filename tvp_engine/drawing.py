@@ -87,34 +87,45 @@ def draw(
 
 
 @quiet
-def draw_of(stated: Regression, draws: int, seed: int, level: float, uncertainty: str) -> Draws:
-    reach, sample = normal_reach(level), stated.sample
+def paths_of(stated: Regression, draws: int, seed: int, uncertainty: str) -> tuple[Labelled, Array]:
+    """The `coef` and `paths` of `draw_of`, without the work of its bands."""
+    centre, _, pieces = _prepared(stated, draws, seed, uncertainty)
+    return stated.sample.label_path(centre), _joined(pieces, stated.sample, draws)
+
+
+def _prepared(
+    stated: Regression, draws: int, seed: int, uncertainty: str
+) -> tuple[Array, Array, Callable[[], Iterator[Piece]]]:
+    """The smoothed path, its standard error, and a source that gives the same draws each time."""
     require_draws(draws, len(stated.rows.y) * len(stated.rows.names))
     known = one_of(uncertainty, UNCERTAINTIES, "uncertainty") == "path"
     if stated.bayes is not None:  # the posterior allows for q, whichever is asked
         posterior = posterior_of(stated)
-        centre, se = posterior.mean.copy(), posterior.sd
-        pieces: Callable[[], Iterator[Piece]] = partial(_posterior_pieces, stated, draws, seed)
-    else:
-        regression = resolved(stated)
-        path = stacked(regression.model)
-        centre, se = path.coef, np.sqrt(path.variance * path.likelihood.scale)
-        pieces = (
-            partial(_pieces, regression, draws, seed)
-            if known
-            else _pieces_with_parameters(stated, draws, seed)
-        )
+        return posterior.mean.copy(), posterior.sd, partial(_posterior_pieces, stated, draws, seed)
+    regression = resolved(stated)
+    path = stacked(regression.model)
+    se = np.sqrt(path.variance * path.likelihood.scale)
+    if known:
+        return path.coef, se, partial(_pieces, regression, draws, seed)
+    return path.coef, se, _pieces_with_parameters(stated, draws, seed)
+
+
+@quiet
+def draw_of(stated: Regression, draws: int, seed: int, level: float, uncertainty: str) -> Draws:
+    reach, sample = normal_reach(level), stated.sample
+    centre, se, pieces = _prepared(stated, draws, seed, uncertainty)
     if draws < fewest_draws(level):
         bounds = [np.full_like(centre, np.nan)] * 4
     elif stated.bayes is not None:
-        multiple, (below, above) = _widest(pieces(), centre, se, draws, level), posterior.band(level)
+        multiple = _widest(pieces(), centre, se, draws, level)
+        below, above = posterior_of(stated).band(level)
         bounds = [
             np.minimum(centre - multiple * se, below),
             np.maximum(centre + multiple * se, above),
             below,
             above,
         ]
-    elif known:
+    elif one_of(uncertainty, UNCERTAINTIES, "uncertainty") == "path":
         multiple = _widest(pieces(), centre, se, draws, level)
         bounds = [centre - multiple * se, centre + multiple * se, centre - reach * se, centre + reach * se]
     else:

@@ -148,20 +148,19 @@ def TVP_FORECAST(call: Call) -> Table:
     example='=TVP_DRAW(B1:B34, C1:D34, "ml", "output", "bands", "uncertainty", "q")',
 )
 def TVP_DRAW(call: Call) -> Table:
-    from tvp_engine.drawing import DEFAULT_DRAWS, UNCERTAINTIES, draw_of, require_enough_draws
+    from tvp_engine.drawing import DEFAULT_DRAWS, UNCERTAINTIES, draw_of, paths_of, require_enough_draws
 
     output, level = call.output, read_level(call)
     data, stated = read_regression(call)
     draws = call.whole("draws", SHOWN_DRAWS if output == "draws" else DEFAULT_DRAWS, least=1)
+    uncertainty, seed = call.choice("uncertainty", UNCERTAINTIES), read_seed(call)
     if output == "draws":
         layout.require_output(draws * len(data.Y) * len(data.names))
-    else:
-        require_enough_draws(draws, level)
-    uncertainty = call.choice("uncertainty", UNCERTAINTIES)
-    found = draw_of(stated, draws, read_seed(call), level, uncertainty)
-    if output == "draws":
         names = [f"{name} draw {number + 1}" for number in range(draws) for name in data.names]
-        return layout.path(data, np.swapaxes(found.paths, 0, 1), names)
+        parts = layout.in_parts(np.swapaxes(paths_of(stated, draws, seed, uncertainty)[1], 0, 1))
+        return layout.path_of_rows(data, layout.cells_of_parts(parts), names)
+    require_enough_draws(draws, level)
+    found = draw_of(stated, draws, seed, level, uncertainty)
     if output in ("lower", "upper"):
         return layout.path(data, getattr(found, output), layout.suffixed(data.names, output))
     bounds = (

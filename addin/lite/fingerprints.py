@@ -64,6 +64,7 @@ class EngineSource:
             if path.startswith("tvp_engine/")
         }
         self.definitions = functools.cache(self._definitions)
+        self.code = functools.cache(self._code)
 
     def _definitions(self, module: str) -> dict[str, list[ast.stmt]]:
         found: dict[str, list[ast.stmt]] = {}
@@ -90,12 +91,15 @@ class EngineSource:
             module, name = waiting.pop()
             # How a kernel is dispatched is no part of it.
             if f"{module}.{name}" not in found and module != "tvp_engine.compiled":
-                code = [
-                    self._follow(each, module, name, waiting)
-                    for each in self.definitions(module).get(name, ())
-                ]
-                found[f"{module}.{name}"] = "".join(code)
+                found[f"{module}.{name}"], named = self.code(module, name)
+                waiting += named
         return {name: code for name, code in found.items() if code}
+
+    def _code(self, module: str, name: str) -> tuple[str, list[Place]]:
+        """Of one name's definitions, and what they refer to."""
+        named: list[Place] = []
+        code = [self._follow(each, module, name, named) for each in self.definitions(module).get(name, ())]
+        return "".join(code), named
 
     def _follow(self, statement: ast.stmt, module: str, name: str, waiting: list[Place]) -> str:
         """The statement's code. What it refers to is added to `waiting`."""

@@ -21,7 +21,10 @@ def exact(y, X, discount=1, digits=60, ages=None):
     with mpmath.workdps(digits):
         design = mpmath.matrix(X.tolist())
         ages = np.arange(len(y))[::-1] if ages is None else ages
-        weighted = design.T * mpmath.diag([mpmath.mpf(discount) ** int(age) for age in ages])
+        weights = [mpmath.mpf(discount) ** int(age) for age in ages]
+        weighted = mpmath.matrix(
+            [[x * weight for x, weight in zip(row, weights, strict=True)] for row in design.T.tolist()]
+        )
         solution = mpmath.lu_solve(weighted * design, weighted * mpmath.matrix(y.tolist()))
         return np.array([float(entry) for entry in solution])
 

@@ -1,9 +1,6 @@
 """A headless LibreOffice Calc with the extension installed in a fresh profile.
 
-    @pytest.fixture(scope="module")
-    def calc():
-        with Calc() as calc:  # skips where there is no LibreOffice
-            yield calc
+The fixtures in tests/conftest.py keep one running, and skip where there is no LibreOffice.
 
     def test_something(calc, tmp_path):
         with calc.open(path) as book:

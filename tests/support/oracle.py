@@ -51,7 +51,7 @@ def _solve(y, X, q, r, phi, b0, p0):
     else:
         a = Phi[0] @ exact(np.broadcast_to(b0, k))
         P = Phi[0] @ _matrices(p0, 1, k)[0] @ Phi[0].T + Q[0]
-    steps, squares, logdet, freedom = [], Decimal(0), Decimal(0), 0
+    steps, squares, determinant, freedom = [], Decimal(0), Decimal(1), 0
     large = HUGE / 10**40
     for t in range(n):
         if t:
@@ -61,19 +61,20 @@ def _solve(y, X, q, r, phi, b0, p0):
             v, F = Decimal(y[t]) - x[t] @ a, x[t] @ P @ x[t] + noise[t]
             K = P @ x[t] / F
             a, P = a + K * v, P - np.outer(K, K) * F
-            logdet += (F / HUGE if large < F else F).ln()
+            determinant *= F / HUGE if large < F else F
             if large >= F:
                 squares, freedom = squares + v * v / F, freedom + 1
         steps.append((*before, a, P, v, F, K))
     scale = squares / freedom if r is None else Decimal(1)
-    loglik = -0.5 * (seen.sum() * np.log(2 * np.pi) + float(logdet + freedom * scale.ln() + squares / scale))
+    deviance = (determinant * scale**freedom).ln() + squares / scale
+    loglik = -0.5 * (seen.sum() * np.log(2 * np.pi) + float(deviance))
 
     out = {
         name: np.full((n, k), np.nan)
         for name in ("coef", "se", "filtered", "filtered_se", "predicted", "gain")
     }
     out |= {"innovation": np.full(n, np.nan), "variance": np.full(n, np.nan)}
-    score, N = exact(np.zeros(k)), exact(np.zeros((k, k)))
+    score, N, identity = exact(np.zeros(k)), exact(np.zeros((k, k))), exact(np.eye(k))
 
     def errors(P):
         return np.sqrt(np.maximum((np.diag(P) * scale).astype(float), 0))
@@ -82,7 +83,7 @@ def _solve(y, X, q, r, phi, b0, p0):
         a_before, P_before, a, P, v, F, K = steps[t]
         known = np.diag(P) < large
         if seen[t]:
-            L = exact(np.eye(k)) - np.outer(K, x[t])
+            L = identity - np.outer(K, x[t])
             score, N = x[t] * v / F + L.T @ score, np.outer(x[t], x[t]) / F + L.T @ N @ L
             out["gain"][t, known] = K[known]
             if large >= F:

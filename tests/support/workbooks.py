@@ -1,13 +1,17 @@
 """Read a saved workbook, and compare cells with a tolerance for the last digits."""
 
 import functools
+import html
 import io
 import math
+import re
+import zipfile
 
 import numpy as np
 import openpyxl
+from lxml import etree
 from scipy.linalg import block_diag
-from xlsxwriter.utility import xl_cell_to_rowcol, xl_rowcol_to_cell
+from xlsxwriter.utility import xl_cell_to_rowcol, xl_col_to_name, xl_rowcol_to_cell
 
 from workbook_templates.kit.saving import save
 from workbook_templates.kit.sheets import NOTICE_ROW
@@ -16,6 +20,11 @@ from workbook_templates.rebuild import DESCRIPTIONS
 ACROSS_MACHINES = 1e-5  # where a search for a maximum stops depends on the last digits
 # These use "bayes", and a processor's rounding decides which path a chain takes.
 SIMULATED = ("Recipes", "VAR", "Blank")
+_RELATION = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
+# openpyxl takes ten times as long. test_built_copies.py holds this reader to it.
+_SAVED_CELL = re.compile(
+    r'<c r="(\w+)"(?: s="\d+")?(?: t="(\w+)")?[^>/]*>(?:<f[^<]*</f>|<f[^<]*/>)?<v>([^<]*)'
+)
 
 
 @functools.cache
@@ -23,28 +32,62 @@ def built_here(stem):
     return save(DESCRIPTIONS[stem]())
 
 
+def parts(content):
+    with zipfile.ZipFile(io.BytesIO(content)) as package:
+        return {name: package.read(name) for name in package.namelist()}
+
+
+def sheet_parts(package):
+    """The XML of each sheet, by its name."""
+    targets = {
+        link.get("Id"): link.get("Target") for link in etree.fromstring(package["xl/_rels/workbook.xml.rels"])
+    }
+    return {
+        sheet.get("name"): package[f"xl/{targets[sheet.get(_RELATION)]}"]
+        for sheet in etree.fromstring(package["xl/workbook.xml"]).iter("{*}sheet")
+    }
+
+
+@functools.lru_cache(maxsize=4)
 def saved_values(content):
     """{sheet: {"A1": value}} without blanks and empty text. Dates are day numbers, and errors their names."""
-    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    book._date_formats = set()
-    return {sheet.title: by_address(sheet.iter_rows(values_only=True)) for sheet in book}
+    package = parts(content)
+    texts = ["".join(each.itertext()) for each in etree.fromstring(package["xl/sharedStrings.xml"])]
+    readers = {"": float, "n": float, "s": lambda at: texts[int(at)], "b": lambda flag: flag == "1"}
+    return {
+        name: {
+            address: value
+            for address, kind, text in _SAVED_CELL.findall(part.decode())
+            if text and (value := readers.get(kind, html.unescape)(text)) != ""
+        }
+        for name, part in sheet_parts(package).items()
+    }
 
 
 def formulas(content):
     return {
-        (sheet.title, cell.coordinate): getattr(cell.value, "text", cell.value)
-        for sheet in openpyxl.load_workbook(io.BytesIO(content))
-        for row in sheet.iter_rows()
-        for cell in row
-        if cell.data_type == "f"
+        (name, formula.getparent().get("r")): f"={formula.text}"
+        for name, part in sheet_parts(parts(content)).items()
+        for formula in etree.fromstring(part).iter("{*}f")
     }
 
 
+def top_rows(content):
+    """The workbook in openpyxl, less what would take it seconds: long tables, and the points of charts."""
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as thinned:
+        for name, part in parts(content).items():
+            part = re.sub(rb'(?s)<row r="\d{3,}".*(?=</sheetData>)', b"", part)
+            thinned.writestr(name, re.sub(rb"(?s)<c:numCache>.*?</c:numCache>", b"", part))
+    return openpyxl.load_workbook(file)
+
+
 def by_address(rows):
+    letters = [xl_col_to_name(column) for column in range(max(map(len, rows), default=0))]
     return {
-        xl_rowcol_to_cell(row, column): cell
-        for row, cells in enumerate(rows)
-        for column, cell in enumerate(cells)
+        f"{letter}{row}": cell
+        for row, cells in enumerate(rows, 1)
+        for letter, cell in zip(letters, cells, strict=False)
         if cell not in (None, "")
     }
 
@@ -57,18 +100,16 @@ def calculated_values(book):
 def differences(first, second, tolerance):
     """The cells that differ by more than `tolerance`, relative to a value or to 1/100."""
 
-    def same(one, other):
-        if isinstance(one, int | float) and isinstance(other, int | float):
-            return math.isclose(one, other, rel_tol=tolerance, abs_tol=tolerance / 100)
-        return one == other
+    def close(one, other):
+        are_numbers = isinstance(one, int | float) and isinstance(other, int | float)
+        return are_numbers and math.isclose(one, other, rel_tol=tolerance, abs_tol=tolerance / 100)
 
-    found = [
-        (sheet, cell, first[sheet].get(cell), second[sheet].get(cell))
-        for sheet in first
-        for cell in {**first[sheet], **second[sheet]}
-        if not same(first[sheet].get(cell), second[sheet].get(cell))
+    return [
+        (sheet, cell, one, other)
+        for sheet, cells in first.items()
+        for cell in {**cells, **second[sheet]}
+        if (one := cells.get(cell)) != (other := second[sheet].get(cell)) and not close(one, other)
     ]
-    return found
 
 
 def unintended_errors(values):
@@ -116,7 +157,7 @@ def column_under(cells, caption, offset=0):
 
 def drop_downs(content):
     """The address of each cell that has a list of its own, and the entries."""
-    book = openpyxl.load_workbook(io.BytesIO(content))
+    book = top_rows(content)
     for sheet in book:
         for rule in sheet.data_validations.dataValidation:
             source, _, cells = rule.formula1.partition("!")
@@ -124,7 +165,10 @@ def drop_downs(content):
                 entries = source.strip('"').split(",")
                 yield f"{sheet.title}!{rule.sqref}", [float(x) if x[0].isdigit() else x for x in entries]
             elif rule.type == "list" and source == "Workings":
-                yield f"{sheet.title}!{rule.sqref}", [cell.value for cell in book[source][cells][0]]
+                yield (
+                    f"{sheet.title}!{rule.sqref}",
+                    [saved_values(content)[source].get(cell.coordinate) for cell in book[source][cells][0]],
+                )
 
 
 def cells(book, sheet):

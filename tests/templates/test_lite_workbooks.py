@@ -2,12 +2,10 @@
 
 import ast
 import base64
-import io
 import json
 import re
 import zlib
 
-import openpyxl
 import pytest
 from lxml import etree
 
@@ -15,8 +13,7 @@ from addin.cells import CellError
 from addin.functions import FUNCTIONS
 from addin.lite.bundle import build_bundle
 from addin.lite.fingerprints import essence
-from tests.support.calc import Calc
-from tests.support.workbooks import calculated_values, formulas, notice, saved_values
+from tests.support.workbooks import calculated_values, formulas, notice, saved_values, top_rows
 from workbook_templates.catalog import TEMPLATES
 from workbook_templates.cli import demo, main
 from workbook_templates.lite import check_sheet, conversion, lite_workbook
@@ -76,7 +73,7 @@ def test_every_template_shows_a_failed_check_and_gives_lites_advice(stem):
 
 
 def test_the_front_sheet_and_each_sheets_print_settings_stay_with_it(oya):
-    before, after = (openpyxl.load_workbook(io.BytesIO(each)) for each in (TEMPLATES["Oya"](), oya))
+    before, after = (top_rows(each) for each in (TEMPLATES["Oya"](), oya))
     assert after.active.title == before.active.title
     assert all(after[sheet.title].print_title_rows == sheet.print_title_rows for sheet in before)
 
@@ -97,12 +94,12 @@ def test_no_check_is_saved_as_passed(oya):
     assert {cells[address] for address in ("C11", "C12", "C13")} == {check_sheet.NOT_CHECKED}
 
 
-def test_the_checks_in_a_real_spreadsheet(oya, tmp_path):
+def test_the_checks_in_a_real_spreadsheet(oya, recalculating_calc, tmp_path):
     """A cell that holds 0 is what a faulty Excel makes of a blank one."""
     package = Package(oya)
     package.parts = {name: text.replace("_xldudf_", "") for name, text in package.parts.items()}
     (tmp_path / "Oya.xlsx").write_bytes(package.saved())
-    with Calc() as calc, calc.open(tmp_path / "Oya.xlsx") as book:
+    with recalculating_calc.open(tmp_path / "Oya.xlsx") as book:
         cells = calculated_values(book)
         assert (cells["Lite"]["C11"], cells["Lite"]["C12"]) == (
             check_sheet.BLANKS_PASS,

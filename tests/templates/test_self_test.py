@@ -4,7 +4,6 @@ import openpyxl
 import pytest
 
 from addin.functions import FUNCTIONS
-from tests.support.calc import Calc
 from tests.support.self_test_oracle import computed_values
 from workbook_templates.self_test import FIRST_ROW, SHEET, VERDICT_CELL, build_self_test, expected_values
 from workbook_templates.self_test_checks import CHECKS
@@ -15,12 +14,6 @@ def path(tmp_path):
     path = tmp_path / "self-test.xlsx"
     path.write_bytes(build_self_test())
     return path
-
-
-@pytest.fixture(scope="module")
-def calc():
-    with Calc(recalculate_on_load=False) as calc:
-        yield calc
 
 
 def failures(book):
@@ -64,8 +57,8 @@ def test_a_blank_taken_for_zero_would_fail(calc, path):
         assert list(failures(book)) == ["TVP_SMOOTH: a blank q is estimated, not 0"]
 
 
-def test_nothing_passes_without_the_add_in(path):
-    with Calc(extension=False, recalculate_on_load=False) as calc, calc.open(path) as book:
+def test_nothing_passes_without_the_add_in(calc_without_add_in, path):
+    with calc_without_add_in.open(path) as book:
         for _ in ("as saved", "recalculated"):
             assert len(failures(book)) == len(CHECKS)
             assert "PASS" not in book.value(VERDICT_CELL)

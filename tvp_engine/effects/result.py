@@ -6,7 +6,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from tvp_engine.data import Array, Labelled, normal_reach, one_of, quiet
-from tvp_engine.drawing import UNCERTAINTIES, draw_of, fewest_draws
+from tvp_engine.drawing import UNCERTAINTIES, fewest_draws, paths_of
 from tvp_engine.effects.expansion import denominators, expanded, value_of
 from tvp_engine.effects.ratios import NormalPath, as_ratio
 from tvp_engine.errors import InputError
@@ -87,17 +87,17 @@ def _simulated(
         "numbers for a simulated band (draws x rows x coefficients)",
         "Use fewer rows" + " or draws" * (draws > FEWEST_DRAWS) + ".",
     )
-    drawn = draw_of(regression, draws, model.seed, level, uncertainty)
+    coef, paths = paths_of(regression, draws, model.seed, uncertainty)
 
     def band(part: Expression) -> tuple[Array, Array]:
         """A draw in which it is undefined counts as beyond both bounds."""
-        values, tail = value_of(part, drawn.paths), (1 - level) / 2
+        values, tail = value_of(part, paths), (1 - level) / 2
         lower = np.quantile(np.nan_to_num(values, nan=-np.inf), tail, axis=0)
         upper = np.quantile(np.nan_to_num(values, nan=np.inf), 1 - tail, axis=0)
         return np.where(np.isfinite(lower), lower, np.nan), np.where(np.isfinite(upper), upper, np.nan)
 
-    bands = [band(part) for part in (tree, *dict.fromkeys(denominators(tree, drawn.coef)))]
-    return _clear_of_zero(value_of(tree, drawn.coef), bands)
+    bands = [band(part) for part in (tree, *dict.fromkeys(denominators(tree, coef)))]
+    return _clear_of_zero(value_of(tree, coef), bands)
 
 
 def _clear_of_zero(estimate: Array, bands: list[tuple[Array, Array]]) -> list[Array]:

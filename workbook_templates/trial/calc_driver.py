@@ -16,6 +16,7 @@ from workbook_templates.trial.serving import serve
 
 _START_SECONDS = 120
 _CHART_PIXELS = 720
+_ERROR_RESULTS = 4  # com.sun.star.sheet.FormulaResult.ERROR
 
 
 def properties(**values: object) -> tuple[Any, ...]:
@@ -107,7 +108,7 @@ class Driver:
         return self.values(cursor.Spreadsheet.getCellRangeByPosition(0, 0, end.EndColumn, end.EndRow))
 
     def values(self, cells: Any) -> list[list[Any]]:
-        cells.getDataArray()  # Calc calculates on demand
+        cells.queryFormulaCells(_ERROR_RESULTS)  # Calc calculates on demand
         self.settle()
         rows = [list(row) for row in cells.getDataArray()]
         if any(None in row for row in rows):

@@ -1,13 +1,6 @@
 import pytest
 
-from tests.support.calc import Calc
 from tests.support.calc_reference import sample
-
-
-@pytest.fixture(scope="session")
-def calc():
-    with Calc(recalculate_on_load=False) as calc:
-        yield calc
 
 
 @pytest.fixture

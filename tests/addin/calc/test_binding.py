@@ -84,8 +84,8 @@ def test_conversion_from_the_command_line(path):
     assert_cells(cells, np.hstack([dense_smooth(y, X, 0.1), dense_smooth(np.log(y), X, 0.1)]))
 
 
-def test_without_the_extension_a_recalculation_wipes_the_saved_values(path):
-    with Calc(extension=False, recalculate_on_load=False) as calc, calc.open(path) as book:
+def test_without_the_extension_a_recalculation_wipes_the_saved_values(calc_without_add_in, path):
+    with calc_without_add_in.open(path) as book:
         assert book.value("F1") == STALE
         book.recalculate()
         assert book.value("F1") == len("TVP_SMOOTH(")

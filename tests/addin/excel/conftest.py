@@ -1,9 +1,19 @@
+import functools
+
 import pytest
 from pyopenvba.apps.excel import Range, Worksheet
+from pyopenvba.interpreter import _runtime
 
 from tests.support.excel_model import behave_as_excel
 from tests.support.excel_vba import Desk, Recorder
 from tests.support.xlwings_com import windows_xlwings
+
+_parsed_once = functools.cache(_runtime.parse_module)
+
+
+@pytest.fixture(autouse=True)
+def parse_each_module_once(monkeypatch):
+    monkeypatch.setattr(_runtime, "parse_module", _parsed_once)
 
 
 @pytest.fixture(scope="module")

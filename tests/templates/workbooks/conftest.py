@@ -2,7 +2,6 @@ import functools
 
 import pytest
 
-from tests.support.calc import Calc
 from tests.support.workbooks import saved_values
 from workbook_templates.catalog import TEMPLATES
 
@@ -11,12 +10,6 @@ from workbook_templates.catalog import TEMPLATES
 def saved():
     """The saved values of a built template, by its name."""
     return functools.cache(lambda stem: saved_values(TEMPLATES[stem]()))
-
-
-@pytest.fixture(scope="session")
-def recalculating_calc():
-    with Calc() as calc:
-        yield calc
 
 
 @pytest.fixture

@@ -2,7 +2,6 @@
 
 import io
 import re
-import zipfile
 
 import numpy as np
 import openpyxl
@@ -14,10 +13,13 @@ from tests.support.workbooks import (
     ACROSS_MACHINES,
     SIMULATED,
     built_here,
+    by_address,
     differences,
     formulas,
     notice,
+    parts,
     saved_values,
+    top_rows,
     unintended_errors,
 )
 from workbook_templates.catalog import BUILT, TEMPLATES
@@ -26,11 +28,6 @@ from workbook_templates.rebuild import DESCRIPTIONS
 
 each_template = pytest.mark.parametrize("stem", TEMPLATES)
 BETWEEN_CHAINS = 0.05
-
-
-def parts(content):
-    with zipfile.ZipFile(io.BytesIO(content)) as package:
-        return {name: package.read(name) for name in package.namelist()}
 
 
 def design(content):
@@ -62,6 +59,12 @@ def test_the_copy_is_current(stem, saved):
     assert not moved
 
 
+def test_another_reader_finds_the_same_values(saved):
+    book = openpyxl.load_workbook(io.BytesIO(TEMPLATES["Oya"]()), read_only=True, data_only=True)
+    book._date_formats = set()
+    assert saved("Oya") == {sheet.title: by_address(list(sheet.values)) for sheet in book}
+
+
 def test_building_twice_gives_the_same_bytes():
     assert save(DESCRIPTIONS["Oya"]()) == save(DESCRIPTIONS["Oya"]())
 
@@ -89,7 +92,7 @@ def test_excel_has_no_cause_to_recalculate_on_load_or_to_refuse_a_formula(stem):
 
 @each_template
 def test_sheets_print_one_page_wide_and_tables_keep_their_header(stem):
-    book = openpyxl.load_workbook(io.BytesIO(TEMPLATES[stem]()))
+    book = top_rows(TEMPLATES[stem]())
     assert book.sheetnames[0] == "Read me"
     assert book.active._charts
     if stem != "Recipes":  # which has its data under each page, and its settings in the formulas

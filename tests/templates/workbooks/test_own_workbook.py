@@ -3,7 +3,6 @@ import io
 import zipfile
 
 import numpy as np
-import openpyxl
 import pytest
 
 from tests.support.workbooks import (
@@ -14,6 +13,7 @@ from tests.support.workbooks import (
     notice,
     row_beside,
     saved_values,
+    top_rows,
     unintended_errors,
 )
 from workbook_templates.dataset import OwnData
@@ -112,7 +112,7 @@ def test_names_stay_text():
     names = ["=1+1", '=HYPERLINK("x")', "{=2+2}", "<b>&'@"]
     data = own(time_name=names[0], y_name=names[1], x_names=names[2:], source="=3+3", notes=["=4+4"])
     content = build_own_workbook(data)
-    header = openpyxl.load_workbook(io.BytesIO(content))["Data"][5][:4]
+    header = top_rows(content)["Data"][5][:4]
     assert [(cell.value, cell.data_type) for cell in header] == [(name, "s") for name in names]
 
     def formulas(file):
@@ -126,7 +126,7 @@ def test_names_stay_text():
 
 
 def test_each_chart_has_its_coefficient_for_a_title():
-    sheet = openpyxl.load_workbook(io.BytesIO(build_own_workbook(own(x_names=["oil", "Data!B6"]))))["Summary"]
+    sheet = top_rows(build_own_workbook(own(x_names=["oil", "Data!B6"])))["Summary"]
     titles = [chart.title.tx.rich.p[0].r[0].t.replace("\u2060", "") for chart in sheet._charts]
     assert titles[:3] == ["Constant", "Coefficient on oil", "Coefficient on Data!B6"]
 

@@ -5,7 +5,6 @@ import pytest
 import statsmodels.api as sm
 
 import tvp_engine
-from tests.support.calc import Calc
 from tests.support.workbooks import (
     ACROSS_MACHINES,
     SIMULATED,
@@ -24,7 +23,7 @@ from tests.support.workbooks import (
     saved_values,
     unintended_errors,
 )
-from workbook_templates.catalog import BUILT, TEMPLATES
+from workbook_templates.catalog import TEMPLATES
 
 CAPACITY = {"Oya": 80, "Ito": 1200, "Sarris": 400, "Sant": 400, "Pollock": 400, "Blank": 600}
 REGRESSORS = {"Oya": 2, "Ito": 0, "Sarris": 0, "Sant": 2, "Pollock": 1, "Blank": 2}
@@ -45,22 +44,10 @@ def test_calc_recalculates_to_the_saved_values(stem, saved, opened):
         book.recalculate()
         values = calculated_values(book)
     assert not unintended_errors(values)
-    wanted = saved_values(built_here(stem)) if stem in SIMULATED else saved(stem)
-    assert not differences(wanted, values, ACROSS_MACHINES)
-
-
-def test_saved_values_show_without_the_add_in(saved):
-    with Calc(extension=False, recalculate_on_load=False) as calc:
-        for stem in TEMPLATES:
-            shown = {
-                name: sheet for name, sheet in saved(stem).items() if name not in ("Formulas", "Workings")
-            }
-            with calc.open(BUILT / f"{stem}.xlsx", read_only=True) as book:
-                assert book.value("Formulas!A5") == "#NAME?"
-                values = {name: cells(book, name) for name in shown}
-            found = [each for each in differences(shown, values, 1e-9) if each[2:] != (None, "#N/A")]
-            # Calc drops the line breaks at the end of a saved text.
-            assert not [each for each in found if str(each[2]).rstrip("\n") != each[3]]
+    moved = differences(saved(stem), values, ACROSS_MACHINES)
+    if moved and stem in SIMULATED:  # the copy was built on another processor
+        moved = differences(saved_values(built_here(stem)), values, ACROSS_MACHINES)
+    assert not moved
 
 
 @each_template
