@@ -14,7 +14,7 @@ import numpy as np
 
 from tvp_engine.compiled import kernel, step
 from tvp_engine.data import Array, Integers
-from tvp_engine.solvers.lanes import add, scale, subtract
+from tvp_engine.solvers.lanes import add, add_outer, scale, subtract, unsigned
 from tvp_engine.steps import NEGLIGIBLE
 
 TIDY_EVERY = 16  # periods: soon enough that a fading mean seldom becomes subnormal, which is slow
@@ -27,16 +27,17 @@ def _multiply(Phi: Array, links: Integers, B: Array, out: Array) -> None:
     for i in range(len(B)):
         scale(out, i, B, i, Phi[i, i])
     for e in range(len(links)):
-        add(out, links[e, 0], B, links[e, 1], Phi[links[e, 0], links[e, 1]])
+        i, j = links[e, 0], links[e, 1]
+        add(out, i, B, j, Phi[unsigned(i), unsigned(j)])
 
 
 @kernel
 def _finish_step(Phi: Array, links: Integers, B: Array, half: Array, c: int) -> None:
     """From half = Phi B: the columns of B become those of half, and its square part Phi P Phi'."""
     m = len(B)
-    for i in range(m):
-        for j in range(m):
-            B[j, c + i] = half[i, c + j]
+    for i in range(unsigned(m)):
+        for j in range(unsigned(m)):
+            B[j, unsigned(c) + i] = half[i, unsigned(c) + j]
     _multiply(Phi, links, B, half)
     for i in range(m):
         scale(B, i, half, i, 1.0)
@@ -64,7 +65,7 @@ def forward(
     """
     m, c = len(B), len(S)
     data, Z, h, largest = rows[0], rows[1][:, c:], lines[:1], lines[1]
-    errors = h[:, : S.shape[1]]
+    gains = kept[:, c:]
     logarithm, product, loss = 0.0, 1.0, 1.0
     for t in range(len(first) - 1):
         if t > 0:
@@ -88,10 +89,8 @@ def forward(
             precision = noise[1, row] = 1.0 / F
             loss = max(loss, terms * precision)
             scale(kept, row, h, 0, precision)
-            for i in range(m):
-                add(B, i, h, 0, -kept[row, c + i])
-            for i in range(c):
-                add(S, i, errors, 0, kept[row, i])
+            add_outer(B, gains, row, h, 0, -1.0)
+            add_outer(S, kept, row, h, 0, 1.0)
             product *= F
             if not 1.0 / SAFE_PRODUCT < product < SAFE_PRODUCT:
                 logarithm += math.log(product)
@@ -136,6 +135,7 @@ def backward(
     """
     m, c = len(C), len(M)
     Z, gains, covariances = rows[1], kept[:, c:], history[:, c:]
+    loadings = Z[:, c:]
     g, mixed = lines[2:3], lines[3:4]
     mixed_columns = mixed[:, : M.shape[1]]
     in_noise = 0.0
@@ -150,11 +150,10 @@ def backward(
             for i in range(c):
                 squares += g[0, i] * g[0, i]
             in_noise += noise[0, row] * (squares - D)
+            add_outer(C, loadings, row, g, 0, -1.0)
             for i in range(m):
-                z = Z[row, c + i]
-                if z != 0.0:
-                    add(C, i, g, 0, -z)
-                add(C, i, Z, row, D * z - g[0, c + i])
+                lines[0, i] = D * loadings[row, i] - g[0, c + i]
+            add_outer(C, lines, 0, Z, row, 1.0)
         if t == 0:
             break
         for e in range(len(pairs)):

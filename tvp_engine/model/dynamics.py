@@ -121,8 +121,9 @@ def _system(motion: Motion) -> System:
     mean, prior = np.zeros(m), np.zeros((m, 0))
     unknown = [state for state in parts.levels if state not in fading]
     if motion.start == "prior":
-        mean, prior = change[:, parts.levels] @ np.nan_to_num(motion.b0), change[:, parts.levels] @ motion.p0
-        unknown = [state for j, state in enumerate(parts.levels) if np.isnan(motion.b0[j])]
+        is_unknown, prior = np.isnan(motion.b0), np.zeros((m, motion.p0.shape[1]))
+        mean[parts.levels], prior[parts.levels] = np.where(is_unknown, 0.0, motion.b0), motion.p0
+        unknown = [state for state, is_open in zip(parts.levels, is_unknown, strict=True) if is_open]
     change[np.arange(k), parts.levels] = 1.0
     unknown += parts.slopes + parts.seasonal
     starts_before = motion.start in ("prior", "estimated")

@@ -11,7 +11,7 @@ from tvp_engine.data import Array, Integers
 from tvp_engine.model.state_space import StateSpace
 from tvp_engine.solvers import band
 from tvp_engine.solvers.chain import MAX_SIGNAL_FOR_GAINS, chain_of
-from tvp_engine.solvers.lanes import aligned, padded, scale, subtract, unsigned
+from tvp_engine.solvers.lanes import add, aligned, padded, scale, subtract, unsigned
 from tvp_engine.steps import NEGLIGIBLE, at
 
 # The weights must give back the estimate this closely, as a share of the terms, or the other route is taken.
@@ -29,7 +29,7 @@ def _flush(A: Array, start: int, stop: int) -> None:
 
 
 @kernel
-def _load(R: Array, order: Integers, periods: Integers, terms: Array, x: Array, A: Array) -> None:
+def _load(R: Array, order: Integers, periods: Integers, terms: Array, x: Array, A: Array, estimate: Array) -> None:
     # A gets k rows of zeros, then the loading of the p combinations on each row of R from periods[0] on.
     k, term = len(order), 0
     for t in range(periods[0], len(R) // k):
@@ -43,6 +43,7 @@ def _load(R: Array, order: Integers, periods: Integers, terms: Array, x: Array, 
             if here:
                 for a in range(terms.shape[1]):
                     A[place + k + j, a] += terms[term, a, order[j]]
+            add(estimate, 0, A, place + k + j, R[unsigned(row), k])
         term += here
         if t % FLUSH_EVERY == 0:
             _flush(A, place + k, place + 2 * k)
@@ -60,7 +61,8 @@ def _weigh(
     for t in range(len(first) - 2, -1, -1):
         for j in range(k - 1, -1, -1):
             row = t * k + j
-            scale(C, k + 1, A, max(row - skipped, 0), -1.0)
+            if row >= skipped:  # earlier rows have no loading, as the first of A
+                scale(C, k + 1, A, row - skipped, -1.0)
             subtract(C, j, R, row, C, 0)
         if t % FLUSH_EVERY == 0:
             _flush(C, 0, k)
@@ -85,15 +87,14 @@ def weights_on_y(model: StateSpace, periods: Integers, terms: Array) -> Array | 
     factor, lanes = band.eliminate(model, chain, factor=True).factor, padded(count)
     skipped, x = periods[0] * k, np.empty((1, k))
     loadings, covariances = aligned(len(factor) - skipped + k, lanes, np.empty), aligned(k + 2, lanes)
-    loadings[:k] = 0.0
-    _load(factor, chain.order, periods, terms, x, loadings)
+    loadings[:k], estimate = 0.0, aligned(1, lanes)
+    _load(factor, chain.order, periods, terms, x, loadings, estimate)
     weights, sums = np.zeros((len(rows.y), count)), np.zeros((2, count))
     _weigh(
         rows.y, rows.Z, rows.first, model.noise, factor, chain.order, loadings,
-        covariances, x, np.empty((1, lanes)), weights, sums,
+        covariances, x, aligned(1, lanes), weights, sums,
     )  # fmt: skip
     if chain.prior is not None and chain.weights is not None:
         news = (chain.weights * chain.prior[:, k])[:, None] * (chain.prior[:, :k] @ covariances[:k, :count])
         sums += news.sum(axis=0), np.abs(news).sum(axis=0)
-    estimate = np.einsum("i,ij->j", factor[skipped:, k], loadings[k:])[:count]
-    return weights if (np.abs(sums[0] - estimate) < AGREEMENT * sums[1]).all() else None
+    return weights if (np.abs(sums[0] - estimate[0, :count]) < AGREEMENT * sums[1]).all() else None

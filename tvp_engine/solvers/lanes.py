@@ -5,7 +5,7 @@ Rows are therefore padded to a whole number of lanes. Without numba the loops ar
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any, cast
 
 import numpy as np
@@ -61,6 +61,11 @@ def downdate(W: Array, v: Array, factor: float, rows: int, start: int, stop: int
     W[:rows, start:stop] -= np.outer(factor * v[0, :rows], v[0, start:stop])
 
 
+def add_outer(A: Array, R: Array, row: int, v: Array, j: int, sign: float) -> None:
+    """Each A[i] gains sign R[row, i] v[j]."""
+    A += np.outer(sign * R[row, : len(A)], v[j, : A.shape[1]])
+
+
 def subtract(A: Array, i: int, R: Array, row: int, P: Array, start: int) -> None:
     """A[i] becomes minus the sum of R[row, c] P[c], from c = `start`, which must be a row of P."""
     np.negative(R[row, start : len(P)] @ P[start:], out=A[i])
@@ -72,6 +77,7 @@ if HAVE_NUMBA:
     from numba.extending import intrinsic
 
     _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+    _PIECES = (4 * LANES, 2 * LANES, LANES)
     _FUSED = ("contract",)
 
     class _Emitter:
@@ -94,21 +100,32 @@ if HAVE_NUMBA:
             pointer = cgutils.get_item_pointer(self.context, self.builder, layout, array, [row, column])
             return self.builder.bitcast(pointer, kind.as_pointer())
 
-        def spread(self, value: Any) -> Any:
-            empty = ir.Constant(ir.VectorType(value.type, LANES), None)
+        def spread(self, value: Any, count: int = LANES) -> Any:
+            empty = ir.Constant(ir.VectorType(value.type, count), None)
             single = self.builder.insert_element(empty, value, ir.IntType(32)(0))
             return self.builder.shuffle_vector(
-                single, single, ir.Constant(ir.VectorType(ir.IntType(32), LANES), None)
+                single, single, ir.Constant(ir.VectorType(ir.IntType(32), count), None)
             )
 
         def times(self, scalar: Any, vector: Any) -> Any:
-            return self.builder.fmul(self.spread(scalar), vector, flags=_FUSED)
+            return self.builder.fmul(self.spread(scalar, vector.type.count), vector, flags=_FUSED)
 
         def gain(self, place: Any, scalar: Any, vector: Any) -> None:
             total = self.builder.fadd(
                 self.builder.load(place, align=8), self.times(scalar, vector), flags=_FUSED
             )
             self.builder.store(total, place, align=8)
+
+        def pieces(self, width: Any) -> Iterator[tuple[Any, Any]]:
+            """The first column and the type of each piece of a row, in as few pieces as registers allow."""
+            builder, start = self.builder, self.zero
+            for count in _PIECES:
+                stop = builder.and_(width, width.type(-count))
+                with builder.if_then(builder.icmp_signed("<", start, stop)):
+                    is_repeated = count == _PIECES[0]
+                    with self.loop(start, stop, count) if is_repeated else nullcontext(start) as column:
+                        yield column, ir.VectorType(ir.DoubleType(), count)
+                start = stop
 
         @contextmanager
         def loop(self, start: Any, stop: Any, stride: int = LANES) -> Iterator[Any]:
@@ -199,22 +216,36 @@ if HAVE_NUMBA:
         return types.void(W, v, types.float64, *[types.intp] * 3), emit
 
     @intrinsic
+    def _add_outer(_: Any, A: Any, R: Any, row: Any, v: Any, j: Any, sign: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+            code = _Emitter(context, builder, signature, arguments)
+            _, _, row, _, j, sign = arguments
+            for column, kind in code.pieces(code.size(0, 1)):
+                piece = code.times(sign, builder.load(code.place(3, j, column, kind), align=8))
+                with code.loop(code.zero, code.size(0, 0), 1) as i:
+                    weight = builder.load(code.place(1, row, i, ir.DoubleType()))
+                    code.gain(code.place(0, i, column, kind), weight, piece)
+
+        return types.void(A, R, types.intp, v, types.intp, types.float64), emit
+
+    @intrinsic
     def _subtract(_: Any, A: Any, i: Any, R: Any, row: Any, P: Any, start: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
             code = _Emitter(context, builder, signature, arguments)
             _, i, _, row, _, start = arguments
-            total = cgutils.alloca_once(builder, _VECTOR)
-            with code.loop(code.zero, code.size(0, 1)) as column:
-                builder.store(ir.Constant(_VECTOR, None), total)
+            for column, kind in code.pieces(code.size(0, 1)):
+                total = cgutils.alloca_once(builder, kind)
+                builder.store(ir.Constant(kind, None), total)
                 with code.loop(start, code.size(4, 0), 1) as index:
                     weight = builder.load(code.place(2, row, index, ir.DoubleType()))
-                    term = code.times(weight, builder.load(code.place(4, index, column), align=8))
+                    term = code.times(weight, builder.load(code.place(4, index, column, kind), align=8))
                     builder.store(builder.fsub(builder.load(total), term, flags=_FUSED), total)
-                builder.store(builder.load(total), code.place(0, i, column), align=8)
+                builder.store(builder.load(total), code.place(0, i, column, kind), align=8)
 
         return types.void(A, types.intp, R, types.intp, P, types.intp), emit
 
-    mix, scale, add, downdate, subtract = _mix, _scale, _add, _downdate, _subtract  # type: ignore[assignment]
+    mix, scale, add, downdate = _mix, _scale, _add, _downdate  # type: ignore[assignment]
+    add_outer, subtract = _add_outer, _subtract  # type: ignore[assignment]
 
 
 @step
