@@ -1,13 +1,39 @@
-import gc
 import os
 from pathlib import Path
 
 import pytest
 
-from addin import blas
+from addin import process
 
-blas.use_one_thread()  # each core has a process of tests already
-gc.set_threshold(100_000)  # workbooks and compilers make millions of objects, and few circles
+process.tune()
+
+# One worker compiles the kernels while the others run what needs none. The longest files follow.
+FIRST = (
+    "addin/test_warm_up.py",
+    "templates/reading/",
+    "addin/test_time_codes.py",
+    "addin/test_periods.py",
+    "test_project.py",
+    "addin/excel/test_excel_package.py",
+    "templates/test_schemas.py",
+    "templates/test_lite_workbooks.py",
+    "addin/calc/test_install.py",
+    "addin/calc/test_broken_python.py",
+    "addin/calc/test_worker.py",
+    "addin/lite/test_lite_compiler.py",
+    "addin/excel/",
+    "templates/workbooks/test_templates_in_calc.py",
+    "addin/lite/",
+    "templates/",
+)
+
+
+def pytest_collection_modifyitems(items):
+    def turn(item):
+        name = item.nodeid.removeprefix("tests/")
+        return next((place for place, start in enumerate(FIRST) if name.startswith(start)), len(FIRST))
+
+    items.sort(key=turn)
 
 
 @pytest.fixture(scope="session")

@@ -13,7 +13,7 @@ import threading
 from collections import OrderedDict
 from typing import Any, BinaryIO
 
-from addin import blas
+from addin import process
 from addin.cells import NA, VALUE, CellError, Table, refusal, serial
 from addin.running import RUNNER
 
@@ -71,7 +71,7 @@ def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
 
 
 def main() -> None:
-    blas.use_one_thread()
+    process.tune()
     requests, replies = _take_pipes()
     waiting: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
 
-from addin import blas
+from addin import process
 from addin.excel import registry
 from addin.excel.places import Places
 
@@ -43,7 +43,7 @@ def mend_environment() -> None:
 
 def main(class_id: str) -> None:
     mend_environment()
-    blas.use_one_thread()
+    process.tune()
     with suppress(OSError):  # there is no console, so this file is the only trace of a fault
         sys.stdout = sys.stderr = Places.of_user().log.open("w", encoding="utf-8", buffering=1)
     import_xlwings().serve(class_id)

@@ -14,6 +14,8 @@ An address is "Sheet!A1:B2", "A1:B2" on the first sheet, or a defined name. A ce
 str ("" if blank) or an `Error`. Each Calc has its own profile and pipe, so several can run at once.
 """
 
+import shutil
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -30,6 +32,14 @@ SETTINGS = """<?xml version="1.0" encoding="UTF-8"?>
 <prop oor:name="OOXMLRecalcMode" oor:op="fuse"><value>{mode}</value></prop></item>
 </oor:items>
 """
+
+
+# With and without the extension. Calc starts five times as fast in a profile that it has used before.
+_used_profiles = {}
+
+
+def _copy_profile(source, target):
+    shutil.copytree(source, target, dirs_exist_ok=True, ignore=shutil.ignore_patterns(".lock", "*.tmp"))
 
 
 def require_libreoffice():
@@ -51,12 +61,17 @@ class Calc(calc.Calc):
     def __init__(self, *, extension=True, recalculate_on_load=True, environment=None, folder=None):
         self._extension, self._mode = extension, 0 if recalculate_on_load else 1
         super().__init__(require_libreoffice(), environment, folder)
+        if extension not in _used_profiles and not environment:
+            _used_profiles[extension] = copy = tempfile.TemporaryDirectory(prefix="tvp-profile-")
+            _copy_profile(self.profile, copy.name)
 
     def prepare_profile(self):
-        (self.profile / "user").mkdir()
-        (self.profile / "user/registrymodifications.xcu").write_text(SETTINGS.format(mode=self._mode))
-        if self._extension:
+        if self._extension in _used_profiles:
+            _copy_profile(_used_profiles[self._extension].name, self.profile)
+        elif self._extension:
             super().prepare_profile()
+        (self.profile / "user").mkdir(exist_ok=True)
+        (self.profile / "user/registrymodifications.xcu").write_text(SETTINGS.format(mode=self._mode))
 
     def open(self, path, *, read_only=False):
         return Book(self, self.ask("load", Path(path).resolve().as_uri(), read_only))

@@ -150,7 +150,7 @@ def _assemble(motion: Motion) -> Dynamics:
         )
     return Dynamics(
         np.ascontiguousarray(transition),
-        loading,
+        np.ascontiguousarray(loading),
         mean,
         prior,
         carried,

@@ -29,7 +29,9 @@ def _flush(A: Array, start: int, stop: int) -> None:
 
 
 @kernel
-def _load(R: Array, order: Integers, periods: Integers, terms: Array, x: Array, A: Array, estimate: Array) -> None:
+def _load(
+    R: Array, order: Integers, periods: Integers, terms: Array, x: Array, A: Array, estimate: Array
+) -> None:
     # A gets k rows of zeros, then the loading of the p combinations on each row of R from periods[0] on.
     k, term = len(order), 0
     for t in range(periods[0], len(R) // k):

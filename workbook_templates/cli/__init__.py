@@ -6,7 +6,7 @@ import io
 import sys
 from collections.abc import Sequence
 
-from addin import blas
+from addin import process
 from tvp_engine.version import __version__
 
 COMMANDS = {
@@ -21,7 +21,7 @@ COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    blas.use_one_thread()
+    process.tune()
     words = list(sys.argv[1:] if argv is None else argv)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a column name must not crash an old console

@@ -57,6 +57,26 @@ def test_formulas_bind_on_load_and_leave_no_trace(calc, path, read_only):
         assert book.run("result = document.isModified(), document.UndoManager.isUndoPossible()") == [0, 0]
 
 
+@pytest.mark.parametrize("other", ["={}+1", "=EDATE({},1)", "=MY_OWN({},,1)", "=_xludf.MY_OWN({},,1)"])
+def test_a_call_is_found_anywhere_among_the_copies_of_another_formula(calc, tmp_path, other):
+    """The search passes over copies. A call that it missed would stay unbound, or be cut silently."""
+    rows, ours = 61, {1: [0], 2: [30], 3: [29, 31, 60], 4: [], 5: list(range(61))}
+    with xlsxwriter.Workbook(tmp_path / "book.xlsx") as workbook:
+        sheet = workbook.add_worksheet()
+        sheet.write_column("A1", range(1, rows + 1))
+        for row in range(rows):
+            for column, places in ours.items():
+                text = "=_xludf.tvp_smooth({},,1)" if row in places else other
+                sheet.write_formula(row, column, text.format(f"$A{row + 1}:$A{row + 2}"), None, STALE)
+        sheet.write_array_formula("E5:E6", "{=_xludf.TVP_SMOOTH(A1:A3,,0)}", None, STALE)
+    with calc.open(tmp_path / "book.xlsx") as book:
+        shown = book.read(f"A1:F{rows}")
+    for column, places in ours.items():
+        assert all("The result needs 2 rows" in shown[row][column] for row in places if row < rows - 1)
+        assert all(shown[row][column] != STALE for row in places)
+    assert shown[4][4] == "#VALUE!" and "needs 3 rows" in shown[5][4]
+
+
 @pytest.mark.parametrize("suffix", [".ods", ".xlsx"])
 def test_a_saved_copy_still_calculates(calc, path, suffix):
     copy = path.with_name("copy" + suffix)

@@ -12,7 +12,7 @@ import pytest
 
 from addin.calc import worker
 from addin.calc.component.client import TIMEOUT_SETTING, Worker, WorkerError, clean_environment
-from addin.cells import NA
+from addin.cells import NA, refusal
 from addin.functions import FUNCTIONS
 from tests.support.calc import Calc
 from tvp_engine.version import __version__
@@ -109,3 +109,20 @@ def test_cells_are_encoded_for_calc(monkeypatch):
         [1.5, 2, 1, "#N/A", missing, missing, 36526, 36526.25]
     ]
     assert "tvp install" in json.loads(worker.answer(b'["TVP_GONE", []]'))[0][1]
+
+
+def test_a_reply_is_remembered_while_there_is_room_but_a_refusal_is_not(monkeypatch):
+    asked = []
+
+    def double(value):
+        asked.append(value)
+        return [[2.0 * value]] if value else refusal("It ran out of memory.")
+
+    def ask(*values):
+        return [json.loads(worker.answer(b'["DOUBLE", [%d]]' % value))[0][0] for value in values]
+
+    monkeypatch.setitem(FUNCTIONS, "DOUBLE", double)
+    monkeypatch.setattr(worker, "REMEMBERED_BYTES", 50)  # room for two
+    assert ask(1, 2, 1, 3, 1, 2) == [2, 4, 2, 6, 2, 4]
+    assert ask(0, 0) == [{"error": "#VALUE!"}] * 2
+    assert asked == [1, 2, 3, 2, 0, 0]

@@ -11,7 +11,6 @@ from statsmodels.datasets import nile
 import tvp_engine
 from addin import functions as f
 from addin.cells import NA, VALUE, CellError
-from addin.warm_up import warm_up
 from tests.support import dense, oracle
 from tests.support.cells import grid, labelled, numbers, reason
 
@@ -289,10 +288,3 @@ def test_any_call_gives_a_rectangle_of_cells_or_a_reason(name):
             assert isinstance(cell, CellError) or (
                 len(cell) < 255 if isinstance(cell, str) else np.isfinite(cell)
             ), cells
-
-
-def test_warming_up_reports_a_function_that_fails(monkeypatch):
-    warm_up()
-    monkeypatch.setitem(f.FUNCTIONS, "TVP_GAIN", lambda *cells: [[VALUE, "no kernels"]])
-    with pytest.raises(OSError, match="no kernels"):
-        warm_up()

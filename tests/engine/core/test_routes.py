@@ -128,6 +128,22 @@ def test_the_vector_steps():
     assert_allclose(A, expected)
 
 
+@kernel
+def _products(A, R, v, out):
+    lanes.add_outer(A, R, 1, v, 2, -1.0)
+    lanes.subtract(out, 1, R, 0, A, 2)
+
+
+@pytest.mark.parametrize("width", range(4, 52, 4))
+def test_products_of_rows_of_any_width(width):
+    random = np.random.default_rng(width)
+    A, R, v = (random.normal(size=shape) for shape in ((5, width), (2, 7), (3, width + 4)))
+    expected, out = A - np.outer(R[1, :5], v[2, :width]), np.ones((3, width))
+    _products(A, R, v, out)
+    assert_allclose(A, expected, atol=1e-14)
+    assert_allclose(out, [np.ones(width), -R[0, 2:5] @ expected[2:], np.ones(width)], atol=1e-14)
+
+
 def test_the_filters_fit_includes_the_seasonal():
     y, X = drifting(9)
     y[[1, 20]], dummies = np.nan, np.tile(np.eye(3), (10, 1))[:, 1:]
