@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable, Iterator
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -11,87 +12,139 @@ from statsmodels.regression.rolling import RollingOLS
 
 import tvp_engine
 from benchmarks import peer
-from benchmarks.timing import DRIFT, best_times, duration, print_table, require, sample
+from benchmarks.timing import DRIFT, best_times, duration, in_new_process, print_table, require, sample
 from tvp_engine.data import Array
 from tvp_engine.solvers import band
 
 Paths = Callable[[], tuple[Array, ...]]
-SIZES = ((610, 1, 15), (250, 5, 10), (5000, 5, 25), (100_000, 5, 12), (2000, 20, 5))
-FITS = ((200, 3, 3), (200, 6, 3), (600, 3, 3), (5000, 5, 10))
 WINDOW = 250
+FITTED_SAMPLES = 6  # the length of either search varies much between samples
+# Freeing a block this large makes glibc keep its memory from then on, which spares statsmodels page faults.
+KEPT_BYTES = 30_000_000
 
 
-def _row(
-    work: str, target: int, ours: Callable[[], object], theirs: Callable[[], object], agreement: str
-) -> list[str]:
-    mine, other = best_times(ours, theirs)
-    return [work, duration(mine), duration(other), f"{other / mine:.1f}", str(target), agreement]
+class Race(NamedTuple):
+    ours: Callable[[], object]
+    theirs: Callable[[], object]
+    difference: float
 
 
-def _paths_row(work: str, target: int, ours: Paths, theirs: Paths, start: int = 0) -> list[str]:
+def _paths(ours: Paths, theirs: Paths, start: int = 0) -> Race:
     gap = max(
         float((np.abs(mine - other)[start:] / np.abs(other[start:]).max(axis=0)).max())
         for mine, other in zip(ours(), theirs(), strict=True)
     )
-    require(gap < 1e-6, f"{work} differs from statsmodels by {gap:.1e}")
-    return _row(work, target, ours, theirs, f"{gap:.0e}")
+    require(gap < 1e-6, f"a result differs from statsmodels by {gap:.1e}")
+    return Race(ours, theirs, gap)
 
 
-def _smoothing(rows: int, columns: int, target: int, what: str = "", **options: Any) -> list[str]:
-    (y, X), q = sample(rows, columns), np.full(columns, DRIFT)
-
-    def ours() -> tuple[Array, Array]:
-        result = tvp_engine.smooth(y, X, q, 1.0, **options)
-        return result.coef, result.se
-
-    work = f"`smooth`{what}, {rows:,} x {columns}"
-    return _paths_row(work, target, ours, lambda: peer.smooth(y, X, q, 1.0, **options))
+def _smoothing(y: Array, X: Array, **options: Any) -> Race:
+    q = np.full(X.shape[1], DRIFT)
+    return _paths(
+        lambda: ((result := tvp_engine.smooth(y, X, q, 1.0, **options)).coef, result.se),
+        lambda: peer.smooth(y, X, q, 1.0, **options),
+    )
 
 
-def _fitting(rows: int, columns: int, target: int) -> list[str]:
-    y, X = sample(rows, columns)
-    lead = tvp_engine.fit(y, X).loglik - peer.fit(y, X).llf
-    require(lead > -1e-8, f"the fit's log-likelihood is {-lead:.1e} lower than statsmodels'")
-    work, agreement = f"`fit`, {rows:,} x {columns}", f"likelihood {lead:+.0e}"
-    return _row(work, target, lambda: tvp_engine.fit(y, X), lambda: peer.fit(y, X), agreement)
-
-
-def _rows() -> Iterator[list[str]]:
-    yield from (_smoothing(*size) for size in SIZES)
-    yield _smoothing(5000, 5, 15, " with a prior", p0=10.0)
-    yield _smoothing(5000, 5, 8, " with phi = 0.95", phi=0.95)
-    (y, X), q = sample(5000, 5), np.full(5, DRIFT)
-    yield _paths_row(
-        "`kalman_filter`, 5,000 x 5",
-        10,
+def _filtering(y: Array, X: Array) -> Race:
+    q = np.full(X.shape[1], DRIFT)
+    return _paths(
         lambda: ((result := tvp_engine.kalman_filter(y, X, q, 1.0)).coef, result.se),
         lambda: peer.kalman_filter(y, X, q, 1.0),
         start=10,
     )
-    yield _paths_row(
-        "`gain`, 5,000 x 5, beside its smoother",
-        15,
-        lambda: ((y @ tvp_engine.gain(y, X, q, 2500, 1.0).weights)[None],),
-        lambda: (peer.smooth(y, X, q, 1.0)[0][2499:2500],),
+
+
+def _gain(y: Array, X: Array) -> Race:
+    q, middle = np.full(X.shape[1], DRIFT), len(y) // 2
+    return _paths(
+        lambda: ((y @ tvp_engine.gain(y, X, q, middle, 1.0).weights)[None],),
+        lambda: (peer.smooth(y, X, q, 1.0)[0][middle - 1 : middle],),
     )
-    yield from (_fitting(*size) for size in FITS)
 
-    def rolling() -> tuple[Array, Array]:
-        result = tvp_engine.rolling_ls(y, X, WINDOW)
-        return result.coef, result.se
 
-    def their_rolling() -> tuple[Array, Array]:
-        result = RollingOLS(y, X, WINDOW).fit()
-        return result.params, result.bse
+def _fitting(y: Array, X: Array) -> Race:
+    lead = tvp_engine.fit(y, X).loglik - peer.fit(y, X).llf
+    require(lead > -1e-8, f"the fit's log-likelihood is {-lead:.1e} lower than statsmodels'")
+    return Race(lambda: tvp_engine.fit(y, X), lambda: peer.fit(y, X), lead)
 
-    yield _paths_row("`rolling_ls`, 5,000 x 5", 10, rolling, their_rolling, WINDOW)
-    yield _paths_row(
-        "`recursive_ls`, 5,000 x 5",
-        10,
+
+def _rolling(y: Array, X: Array) -> Race:
+    return _paths(
+        lambda: ((result := tvp_engine.rolling_ls(y, X, WINDOW)).coef, result.se),
+        lambda: ((result := RollingOLS(y, X, WINDOW).fit()).params, result.bse),
+        WINDOW,
+    )
+
+
+def _recursive(y: Array, X: Array) -> Race:
+    return _paths(
         lambda: ((result := tvp_engine.recursive_ls(y, X)).coef, result.innovation[:, None]),
         lambda: ((result := RecursiveLS(y, X).fit()).filtered_state.T, result.forecasts_error.T),
         start=10,
     )
+
+
+# The work, its rows and columns, and the target.
+RACES: list[tuple[str, Callable[[Array, Array], Race], int, int, int]] = [
+    ("`smooth`", _smoothing, 610, 1, 15),
+    ("`smooth`", _smoothing, 250, 5, 10),
+    ("`smooth`", _smoothing, 5000, 5, 25),
+    ("`smooth`", _smoothing, 100_000, 5, 12),
+    ("`smooth`", _smoothing, 2000, 20, 5),
+    ("`smooth` with a prior", partial(_smoothing, p0=10.0), 5000, 5, 15),
+    ("`smooth` with phi = 0.95", partial(_smoothing, phi=0.95), 5000, 5, 8),
+    ("`kalman_filter`", _filtering, 5000, 5, 10),
+    ("`gain`, beside its smoother", _gain, 5000, 5, 15),
+    ("`fit`", _fitting, 200, 3, 3),
+    ("`fit`", _fitting, 200, 6, 3),
+    ("`fit`", _fitting, 600, 3, 3),
+    ("`fit`", _fitting, 5000, 5, 10),
+    ("`rolling_ls`", _rolling, 5000, 5, 10),
+    ("`recursive_ls`", _recursive, 5000, 5, 10),
+]
+
+
+def measure(number: int) -> None:
+    """Prints the mean times, the least ratio, the ratio once memory is kept, and the largest difference."""
+    _, prepare, rows, columns, _ = RACES[number]
+    races = [
+        prepare(*sample(rows, columns, seed)) for seed in range(FITTED_SAMPLES if prepare is _fitting else 1)
+    ]
+
+    def times() -> Array:
+        return np.array([best_times(race.ours, race.theirs, seconds=1.5 / len(races)) for race in races]).T
+
+    mine, other = times()
+    np.empty(KEPT_BYTES, dtype=np.uint8)
+    later = times().sum(axis=1)
+    print(
+        mine.mean(),
+        other.mean(),
+        min(other / mine),
+        later[1] / later[0],
+        max(race.difference for race in races),
+    )
+
+
+def _rows() -> Iterator[list[str]]:
+    """Each in a new process, or statsmodels' time would depend on the rows before."""
+    for number, (work, prepare, rows, columns, target) in enumerate(RACES):
+        mine, other, least, later, difference = in_new_process(
+            f"from benchmarks.engine import measure; measure({number})"
+        )
+        ratio, agreement = f"{other / mine:.1f}", f"{difference:.0e}"
+        if prepare is _fitting:
+            ratio, agreement = f"{ratio} (least {least:.1f})", f"likelihood {difference:+.0e}"
+        yield [
+            f"{work}, {rows:,} x {columns}",
+            duration(mine),
+            duration(other),
+            ratio,
+            str(target),
+            f"{later:.1f}",
+            agreement,
+        ]
 
 
 def _vector_operations(function: Any, *arguments: Any) -> int:
@@ -113,5 +166,8 @@ def _check_vectors() -> None:
 
 
 def run() -> None:
-    print_table(["work", "ours", "statsmodels", "times faster", "target", "largest difference"], _rows())
+    print_table(
+        ["work", "ours", "statsmodels", "times faster", "target", "with memory kept", "largest difference"],
+        _rows(),
+    )
     _check_vectors()

@@ -1,4 +1,4 @@
-"""The formulas that estimate the most, at a usual size and at ten times it. Each runs once, on new data."""
+"""The formulas that estimate the most, at a usual size and at ten times it. No run shares a fit with another."""
 
 import itertools
 import time
@@ -8,7 +8,7 @@ from addin.cells import VALUE, Cell
 from addin.functions import FUNCTIONS
 from benchmarks.timing import duration, print_table, require, sample
 
-USUAL = 200
+USUAL, SEARCHED_SAMPLES = 200, 8
 LAST_100 = "T - 99"  # stands for that period's number
 # The function, what follows y and X, and the number of coefficients. The constant is a column of X.
 SEARCHES: list[tuple[str, tuple[Cell, ...], int, str]] = [
@@ -47,6 +47,13 @@ def _written(name: str, cells: tuple[Cell, ...]) -> str:
     return f"`{name}({', '.join(['y', 'X', *words])})`"
 
 
+def _searches() -> Iterator[list[str]]:
+    for name, cells, columns, target in SEARCHES:
+        times = [_seconds(name, cells, USUAL, columns) for _ in range(SEARCHED_SAMPLES)]
+        spread = f"{duration(min(times))} to {duration(max(times))}"
+        yield [_written(name, cells), str(columns), duration(sum(times) / len(times)), spread, target]
+
+
 def _growing() -> Iterator[list[str]]:
     for name, cells in GROWING:
         yield [
@@ -56,11 +63,5 @@ def _growing() -> Iterator[list[str]]:
 
 
 def run() -> None:
-    print_table(
-        [f"{USUAL} periods", "coefficients", "CPU time", "target"],
-        (
-            [_written(name, cells), k, duration(_seconds(name, cells, USUAL, k)), target]
-            for name, cells, k, target in SEARCHES
-        ),
-    )
+    print_table([f"{USUAL} periods", "coefficients", "mean CPU time", "least to most", "target"], _searches())
     print_table(["CPU time, 3 coefficients", f"{USUAL} periods", f"{10 * USUAL:,} periods"], _growing())

@@ -12,7 +12,7 @@ import tvp_engine
 from addin.cells import VALUE
 from addin.functions import FUNCTIONS
 from benchmarks.timing import DRIFT, best_times, duration, in_new_process, print_table, require, sample
-from tvp_engine.limits import MAX_SIMULATED_NUMBERS
+from tvp_engine.limits import MAX_OUTPUT_CELLS, MAX_SIMULATED_NUMBERS
 
 SPARE_MEMORY = 10**9
 LENGTHS = (10_000, 100_000, 1_048_575)
@@ -60,20 +60,24 @@ def _cells(rows: int, columns: int, seed: int = 0) -> tuple[list[Any], list[Any]
     return y[:, None].tolist(), X.tolist()
 
 
-def measure_draws(rows: int, draws: int, uncertainty: str) -> None:
+def measure_draws(rows: int, draws: int, output: str, uncertainty: str) -> None:
     y, X = _cells(rows, 5)
     start = time.process_time()
-    result = FUNCTIONS["TVP_DRAW"](y, X, "ml1", "draws", draws, "output", "bands", "uncertainty", uncertainty)
+    result = FUNCTIONS["TVP_DRAW"](y, X, "ml1", "draws", draws, "output", output, "uncertainty", uncertainty)
     require(result[0][0] is not VALUE, f"TVP_DRAW was refused: {result[0][-1]}")
     print(time.process_time() - start, _megabytes("VmHWM"))
 
 
 def _draws() -> Iterator[list[str]]:
-    for rows, uncertainty in ((1000, "path"), (1000, "q"), (200_000, "path")):
-        draws = MAX_SIMULATED_NUMBERS // (5 * rows)
-        code = f"from benchmarks.scale import measure_draws; measure_draws({rows}, {draws}, {uncertainty!r})"
-        seconds, whole = in_new_process(code)
-        yield [f"{draws:,} draws of {rows:,} x 5", f'`"{uncertainty}"`', duration(seconds), f"{whole:.0f} MB"]
+    cases = (1000, "bands", "path"), (1000, "bands", "q"), (200_000, "bands", "path"), (1000, "draws", "path")
+    for rows, output, uncertainty in cases:
+        draws = (MAX_OUTPUT_CELLS if output == "draws" else MAX_SIMULATED_NUMBERS) // (5 * rows)
+        arguments = rows, draws, output, uncertainty
+        seconds, whole = in_new_process(
+            f"from benchmarks.scale import measure_draws; measure_draws{arguments}"
+        )
+        size = f"{draws:,} draws of {rows:,} x 5"
+        yield [size, f'`"{output}"`', f'`"{uncertainty}"`', duration(seconds), f"{whole:.0f} MB"]
 
 
 def measure_refusals() -> None:
@@ -124,7 +128,7 @@ def measure_endurance() -> None:
 
 def run() -> None:
     print_table(["5 coefficients", *(f"{rows:,} rows" for rows in LENGTHS), "whole process"], _lengths())
-    print_table(["`TVP_DRAW` bands at the limit", "uncertainty", "CPU time", "whole process"], _draws())
+    print_table(["`TVP_DRAW` at its limits", "output", "uncertainty", "CPU time", "whole process"], _draws())
     count, slowest = in_new_process("from benchmarks.scale import measure_refusals as measure; measure()")
     print(f"\nThe slowest of {count:.0f} refusals, with 1 GB to spare, took {duration(slowest)}.")
     sizes = in_new_process("from benchmarks.scale import measure_endurance as measure; measure()")

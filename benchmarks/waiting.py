@@ -87,11 +87,9 @@ def _templates() -> Iterator[list[str]]:
             with calc.open(path) as book:
                 opening = time.perf_counter() - start
                 require(set(book.errors().values()) <= {"#N/A"}, f"{name} has error cells")
-                yield [
-                    name,
-                    duration(opening),
-                    duration(best_times(book.recalculate, seconds=0, clock=time.perf_counter)[0]),
-                ]
+                start = time.perf_counter()
+                book.set("Data!B8", book.value("Data!B8") + 1)
+                yield [name, duration(opening), duration(time.perf_counter() - start)]
 
 
 def run() -> None:
@@ -111,4 +109,4 @@ def run() -> None:
     if find_libreoffice() is None:
         print("\nLibreOffice is not installed, so the templates were not timed.")
     else:
-        print_table(["template in Calc", "open and calculate", "recalculate every formula"], _templates())
+        print_table(["template in Calc", "open and calculate", "change a number of the data"], _templates())
