@@ -1,4 +1,4 @@
-"""The formulas that estimate the most, at a usual size and at ten times it. No run shares a fit with another."""
+"""The formulas that estimate the most, at a usual size and at ten times it. Each run has new data."""
 
 import itertools
 import time

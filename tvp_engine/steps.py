@@ -16,12 +16,22 @@ from tvp_engine.data import Array
 # Below this a number counts as zero, so that no product of two is subnormal, which is slow.
 NEGLIGIBLE = 1e-140
 CANCELLED = 1e-12
+LANES = 4  # numbers in one vector instruction
+FLUSH_EVERY = 16  # periods: so often that a fading number is seldom subnormal, and never for long
 
 
 @step
 def at(values: Array, index: int) -> int:
     """The entry for `index` in an array that has one entry where it does not vary."""
     return index if len(values) > 1 else 0
+
+
+@step
+def flush(A: Array, start: int, stop: int) -> None:
+    for i in range(start, stop):
+        for c in range(A.shape[1]):
+            if abs(A[i, c]) < NEGLIGIBLE * NEGLIGIBLE:
+                A[i, c] = 0.0
 
 
 @kernel

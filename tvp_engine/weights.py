@@ -47,7 +47,7 @@ def gain_rows(regression: Regression, position: int, level: float) -> GainRows:
     spans, running = np.full((k, 3), np.nan), np.zeros((k, sample.periods + 1))
     _shortest_spans(weights, sample.first, level, running, spans)
     weights = sample.in_user_order(weights)
-    news = np.einsum("ij,i->ij", weights, np.where(sample.data.observed, sample.data.y, 0.0))
+    news = weights * np.where(sample.data.observed, sample.data.y, 0.0)[:, None]
     news += 0.0  # no negative zeros
     return GainRows(
         sample.label_rows(weights), sample.label_rows(news), frozen(spans[:, :2]), frozen(spans[:, 2])

@@ -17,7 +17,8 @@ import math
 from tvp_engine.bayes.variates import normal
 from tvp_engine.compiled import kernel, step
 from tvp_engine.data import Array, Integers
-from tvp_engine.solvers.lanes import LANES, add, downdate, times, unsigned
+from tvp_engine.solvers.lanes import add, downdate, times, unsigned
+from tvp_engine.steps import LANES
 
 # The start's effect dies away, and is set to zero before it turns subnormal, which is slow.
 FADED, FADE_PERIODS = 1e-100, 64

@@ -146,7 +146,7 @@ def _checked(y: Array, X: Array, model: Model, names: tuple[str, ...]) -> Data:
 def _is_ordinary(columns: Array) -> bool:
     """Complete and of moderate size: one quick pass, which spares most data the careful ones."""
     # BLAS is quickest on short data, but wakes its threads for long data.
-    squares = np.vdot(columns, columns) if columns.size < 5000 else np.einsum("ij,ij->", columns, columns)
+    squares = np.vdot(columns, columns) if columns.size < 10_000 else np.einsum("ij,ij->", columns, columns)
     return float(squares) < LARGEST**2 and min(map(abs, columns[-1].tolist()), default=1.0) > SMALLEST
 
 

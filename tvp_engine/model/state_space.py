@@ -35,9 +35,8 @@ class Rows:
     def sizes(self) -> Array:
         """(k,) root mean square of each regressor; 1 for one that is zero throughout."""
         Z, count = self.Z, len(self.observed)
-        squares = (
-            np.vecdot(Z.T, Z.T) if Z.size < 5000 else np.einsum("ij,ij->j", Z, Z)
-        )  # whichever is quicker
+        # BLAS is quickest, until it wakes its threads for long columns.
+        squares = np.vecdot(Z.T, Z.T) if len(Z) < 10_000 else np.einsum("ij,ij->j", Z, Z)
         return np.array([math.sqrt(each / count) or 1.0 for each in squares.tolist()[: len(self.names)]])
 
     def period_of(self, row: int) -> int:

@@ -15,9 +15,9 @@ from tvp_engine.data import Array, Integers
 from tvp_engine.model.state_space import StateSpace
 from tvp_engine.solvers.chain import Chain, chain_of
 from tvp_engine.solvers.forward import Innovations
-from tvp_engine.solvers.lanes import aligned, padded, times, unsigned
+from tvp_engine.solvers.lanes import aligned, padded, renew, times, unsigned
 from tvp_engine.solvers.triangle import move, observe, pivots_of_start, rank_of_prior, record, workspace
-from tvp_engine.steps import NEGLIGIBLE, at, nothing
+from tvp_engine.steps import FLUSH_EVERY, NEGLIGIBLE, at, flush, nothing
 
 # Past this loss to cancellation in the pass back, the square-root recursion takes over.
 MAX_CANCELLATION = 1e5
@@ -73,20 +73,22 @@ def _substitute(R: Array, order: Integers, work: Array, coef: Array, var: Array)
     )
     worst = 1.0
     for t in range(len(coef) - 1, -1, -1):
+        if t % FLUSH_EVERY == 0:
+            flush(P, 0, k)
         for back in range(k):
             j = unsigned(k - 1 - back)
-            row = unsigned(t * k) + j
+            row, own = unsigned(t * k) + j, unsigned(order[j])
             times(P, R, row, column)
-            mean, variance = R[row, k] + column[0, k], R[row, k + 1]
+            mean, variance = R[row, unsigned(k)] + column[0, unsigned(k)], R[row, unsigned(k + 1)]
             mean_terms, variance_terms = 0.0, 0.0
             for i in range(unsigned(k)):
-                weight, covariance = R[row, i], column[0, i]
-                variance -= weight * covariance
+                weight = R[row, i]
+                variance -= weight * column[0, i]
                 variance_terms += weight * weight * spread[i]
                 mean_terms += abs(weight * b[i])
-                P[i, j] = P[j, i] = covariance if abs(covariance) > NEGLIGIBLE * NEGLIGIBLE else 0.0
-            P[j, j] = spread[j] = var[t, order[j]] = variance
-            P[j, k] = b[j] = coef[t, order[j]] = mean if abs(mean) > NEGLIGIBLE else 0.0
+            spread[j] = var[unsigned(t), own] = variance
+            b[j] = coef[unsigned(t), own] = mean = mean if abs(mean) > NEGLIGIBLE else 0.0
+            renew(P, j, column, variance, mean)
             if not variance_terms <= worst * variance:
                 worst = variance_terms / variance if variance > 0.0 else np.inf
             terms[j] = max(terms[j], mean_terms)

@@ -6,26 +6,16 @@ covariance with every coefficient. A row's weight is that covariance times its r
 
 import numpy as np
 
-from tvp_engine.compiled import kernel, step
+from tvp_engine.compiled import kernel
 from tvp_engine.data import Array, Integers
 from tvp_engine.model.state_space import StateSpace
 from tvp_engine.solvers import band
 from tvp_engine.solvers.chain import MAX_SIGNAL_FOR_GAINS, chain_of
 from tvp_engine.solvers.lanes import add, aligned, padded, scale, subtract, unsigned
-from tvp_engine.steps import NEGLIGIBLE, at
+from tvp_engine.steps import FLUSH_EVERY, NEGLIGIBLE, at, flush
 
 # The weights must give back the estimate this closely, as a share of the terms, or the other route is taken.
 AGREEMENT = 1e-11
-# No number can fall from negligible to subnormal, which is slow, in so few periods.
-FLUSH_EVERY = 4
-
-
-@step
-def _flush(A: Array, start: int, stop: int) -> None:
-    for i in range(start, stop):
-        for c in range(A.shape[1]):
-            if abs(A[i, c]) < NEGLIGIBLE * NEGLIGIBLE:
-                A[i, c] = 0.0
 
 
 @kernel
@@ -48,7 +38,7 @@ def _load(
             add(estimate, 0, A, place + k + j, R[unsigned(row), k])
         term += here
         if t % FLUSH_EVERY == 0:
-            _flush(A, place + k, place + 2 * k)
+            flush(A, place + k, place + 2 * k)
 
 
 @kernel
@@ -67,7 +57,7 @@ def _weigh(
                 scale(C, k + 1, A, row - skipped, -1.0)
             subtract(C, j, R, row, C, 0)
         if t % FLUSH_EVERY == 0:
-            _flush(C, 0, k)
+            flush(C, 0, k)
         for row in range(first[t], first[t + 1]):
             if y[row] == y[row]:
                 precision = -1.0 / r[at(r, row)]

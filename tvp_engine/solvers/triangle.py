@@ -8,19 +8,19 @@ import numpy as np
 from tvp_engine.compiled import step
 from tvp_engine.data import Array, Integers
 from tvp_engine.solvers.chain import Chain
-from tvp_engine.solvers.lanes import aligned, mix, scale, signed, unsigned
+from tvp_engine.solvers.lanes import aligned, mix, scale, unsigned
 from tvp_engine.steps import NEGLIGIBLE, at
 
 
 def workspace(chain: Chain) -> Array:
     """Rows 0 to k - 1: the period's unit triangle, in the chain's order, with y in column k. Then the
-    row being rotated in; the triangle's weights; scratch; and phi, unless all are random walks."""
+    row being rotated in; the triangle's weights; scratch; and phi and its inverse, unless all are 1."""
     k = len(chain.order)
-    work = aligned(k + 3 + (chain.phi is not None), k + 2)
+    work = aligned(k + 3 + 2 * (chain.phi is not None), k + 2)
     if chain.prior is not None:
         work[: len(chain.prior), : k + 1], work[k + 1, : len(chain.prior)] = chain.prior, chain.weights
     if chain.phi is not None:
-        work[k + 3, :k] = chain.phi
+        work[k + 3, :k], work[k + 4, :k] = chain.phi, 1 / chain.phi
     return work
 
 
@@ -30,52 +30,67 @@ def pivots_of_start(chain: Chain, pivots: Array) -> Array:
 
 
 @step
-def _shock(U: Array, d: Array, R: Array, row: int, j: int, q: float, rank: int) -> None:
-    """Step coefficient j to the next period. R[row] gets `old_j + R[:k] b = R[k]` and its variance."""
-    k = len(U)
-    above = min(signed(j), rank) if q > 0.0 else 0
-    weight = 1.0 + q * d[j]  # of the new row, times q; d[j] is 0 while the coefficient is diffuse
-    inverse = 1.0 / weight
-    d[j] *= inverse
-    if abs(U[j, k]) < NEGLIGIBLE:
-        U[j, k] = 0.0
-    scale(R, row, U, j, q * d[j])
-    R[row, j] = -inverse
-    for back in range(unsigned(above)):
-        i = unsigned(above) - unsigned(1) - back
-        lead = U[i, j]
-        if abs(lead) > NEGLIGIBLE:
-            pull = q * d[i] * lead
-            total = weight + pull * lead
-            inverse = 1.0 / total
-            mix(R, row, U, i, i, weight * inverse, pull * inverse, lead, j)
-            d[i] *= weight * inverse
-            weight = total
-        else:
-            U[i, j] = 0.0
-    R[row, k + 1] = q * inverse
+def _fade(U: Array, d: Array, phi: Array, inverse: Array, rank: int) -> None:
+    """Each unknown becomes phi times itself."""
+    k = unsigned(len(U))
+    for j in range(unsigned(rank)):
+        for c in range(j + unsigned(1), k):
+            U[j, c] *= phi[j] * inverse[c]
+        U[j, k] *= phi[j]
+        d[j] *= inverse[j] * inverse[j]
+
+
+@step
+def _shock(
+    U: Array, d: Array, left: Array, R: Array, row: int, q: Array, t: int, order: Integers, rank: int
+) -> None:
+    """R[row + j] gets `old_j + R[:k] b = R[k]`, and left[j] its variance."""
+    k = unsigned(len(U))
+    for j in range(k):
+        drift = q[at(q, t), unsigned(order[j])]
+        inverse = 1.0 / (1.0 + drift * d[j])  # d[j] is 0 while the coefficient is diffuse
+        d[j] *= inverse
+        if abs(U[j, k]) < NEGLIGIBLE:
+            U[j, k] = 0.0
+        scale(R, unsigned(row) + j, U, j, drift * d[j])
+        R[unsigned(row) + j, j], left[j] = -inverse, drift * inverse
+    # Row by row, and in variances, so that no rotation waits for the division of the one before.
+    above = min(rank, len(U) - 1)
+    for back in range(above):
+        i = unsigned(above - 1 - back)
+        weight, variance = d[i], 1.0 / d[i]
+        for j in range(i + unsigned(1), k):
+            lead = U[i, j]
+            if not abs(lead) > NEGLIGIBLE:
+                U[i, j] = 0.0
+            elif left[j] > 0.0:
+                pull = left[j] * lead
+                total = variance + pull * lead
+                keep = variance / total
+                weight *= keep
+                mix(R, unsigned(row) + j, U, i, i, keep, pull * weight, lead, j)
+                left[j] *= keep
+                variance = total
+        d[i] = weight
 
 
 @step
 def move(work: Array, R: Array, row: int, q: Array, t: int, order: Integers, rank: int) -> None:
     """Step every coefficient to period t. R gets k rows of the factor, from `row`."""
     k = len(order)
-    U, d, fades = work[:k], work[k + 1], len(work) > k + 3
+    U, d, left, fades = work[:k], work[k + 1], work[k + 2], len(work) > k + 3
+    if fades:
+        _fade(U, d, work[k + 3], work[k + 4], rank)
+    _shock(U, d, left, R, row, q, t, order, rank)
     for j in range(unsigned(k)):
-        phi = work[k + 3, j] if fades else 1.0
-        inverse = 1.0
-        if phi != 1.0:  # the unknown becomes phi times itself, for the length of the shock
-            inverse = 1.0 / phi
-            for i in range(unsigned(j)):
-                U[i, j] *= inverse
-            scale(U, j, U, j, phi)
-            U[j, j] = 1.0 if j < rank else 0.0
-            d[j] *= inverse * inverse
-        _shock(U, d, R, row + signed(j), j, q[at(q, t), order[j]], rank)
-        if phi != 1.0:
-            variance = R[row + signed(j), k + 1]
-            scale(R, row + signed(j), R, row + signed(j), inverse)
-            R[row + signed(j), k + 1] = variance * inverse * inverse
+        own = unsigned(row) + j
+        if fades:  # back to the old unknowns, which are this one and those after it
+            inverse = work[k + 4, j]
+            scale(R, own, R, own, inverse)
+            for c in range(j + unsigned(1), unsigned(k)):
+                R[own, c] *= work[k + 3, c]
+            left[j] *= inverse * inverse
+        R[own, unsigned(k + 1)] = left[j]
 
 
 @step

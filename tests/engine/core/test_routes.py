@@ -129,6 +129,23 @@ def test_the_vector_steps():
 
 
 @kernel
+def _renewed(P, j, v):
+    lanes.renew(P, j, v, -1.0, -2.0)
+
+
+@pytest.mark.parametrize("size", [1, 3, 4, 9])
+def test_renewing_a_row_and_its_column(size):
+    random = np.random.default_rng(size)
+    for j in range(size):
+        P, v = (random.normal(size=(rows, lanes.padded(size + 2))) for rows in (size, 1))
+        expected = P.copy()
+        expected[j], expected[:, j] = v[0], v[0, :size]
+        expected[j, [j, size]] = -1.0, -2.0
+        _renewed(P, j, v)
+        assert (expected == P).all()
+
+
+@kernel
 def _products(A, R, v, out):
     lanes.add_outer(A, R, 1, v, 2, -1.0)
     lanes.subtract(out, 1, R, 0, A, 2)
