@@ -34,10 +34,10 @@ def _multiply(Phi: Array, links: Integers, B: Array, out: Array) -> None:
 @kernel
 def _finish_step(Phi: Array, links: Integers, B: Array, half: Array, c: int) -> None:
     """From half = Phi B: the columns of B become those of half, and its square part Phi P Phi'."""
-    m = len(B)
-    for i in range(unsigned(m)):
-        for j in range(unsigned(m)):
-            B[j, unsigned(c) + i] = half[i, unsigned(c) + j]
+    m = unsigned(len(B))
+    for i in range(m):
+        for j in range(m):
+            B[j, c + i] = half[i, c + j]
     _multiply(Phi, links, B, half)
     for i in range(m):
         scale(B, i, half, i, 1.0)
@@ -45,7 +45,7 @@ def _finish_step(Phi: Array, links: Integers, B: Array, half: Array, c: int) -> 
 
 @kernel
 def _tidy(B: Array, c: int) -> None:
-    for i in range(len(B)):
+    for i in range(unsigned(len(B))):
         for j in range(i):
             B[i, c + j] = B[j, c + i]
         for j in range(B.shape[1]):
@@ -63,7 +63,7 @@ def forward(
     rows[0] is [data | 0] and rows[1] is [0 | z]. A row's noise has variance r noise[0]; noise[1] gets
     1 / F and `kept` [V / F | -K]. `history` gets B's rows for the `watched` states as each period ends.
     """
-    m, c = len(B), len(S)
+    m, c = unsigned(len(B)), unsigned(len(S))
     data, Z, h, largest = rows[0], rows[1][:, c:], lines[:1], lines[1]
     gains = kept[:, c:]
     logarithm, product, loss = 0.0, 1.0, 1.0
@@ -76,7 +76,7 @@ def forward(
                 _tidy(B, c)
             for i in range(m):
                 add(B, i, Q, i, 1.0)
-        for row in range(first[t], first[t + 1]):
+        for row in range(unsigned(first[t]), unsigned(first[t + 1])):
             subtract(h, 0, Z, row, B, 0)
             add(h, 0, data, row, 1.0)
             F, terms = r * noise[0, row], 0.0
@@ -133,14 +133,15 @@ def backward(
     -M turns the columns into the error at the estimated start and the errors that the estimate brings.
     An entry is a row of Phi and a slot of `watched`, sorted by slot.
     """
-    m, c = len(C), len(M)
+    m, c = unsigned(len(C)), unsigned(len(M))
     Z, gains, covariances = rows[1], kept[:, c:], history[:, c:]
     loadings = Z[:, c:]
     g, mixed = lines[2:3], lines[3:4]
     mixed_columns = mixed[:, : M.shape[1]]
     in_noise = 0.0
     for t in range(len(first) - 2, -1, -1):
-        for row in range(first[t + 1] - 1, first[t] - 1, -1):
+        for place in range(first[t + 1] - 1, first[t] - 1, -1):
+            row = unsigned(place)
             subtract(g, 0, gains, row, C, 0)
             subtract(mixed_columns, 0, kept, row, M, 0)
             add(g, 0, mixed, 0, -1.0)  # [-u | N K]
@@ -157,7 +158,7 @@ def backward(
         if t == 0:
             break
         for e in range(len(pairs)):
-            i, j = pairs[e, 0], pairs[e, 1]
+            i, j = unsigned(pairs[e, 0]), unsigned(pairs[e, 1])
             total = -C[i, c + j]
             for column in range(c):
                 total += C[i, column] * C[j, column]
@@ -165,7 +166,7 @@ def backward(
         if moves:
             _multiply(PhiT, links, C, half)
             for e in range(len(entries)):
-                i, slot = entries[e, 0], entries[e, 1]
+                i, slot = unsigned(entries[e, 0]), entries[e, 1]
                 if e == 0 or slot != entries[e - 1, 1]:
                     subtract(g, 0, covariances, (t - 1) * len(watched) + slot, half, 0)
                     subtract(mixed_columns, 0, history, (t - 1) * len(watched) + slot, M, 0)
