@@ -14,7 +14,7 @@ import numpy as np
 
 from tvp_engine.compiled import kernel, step
 from tvp_engine.data import Array, Integers
-from tvp_engine.solvers.lanes import add, add_outer, scale, subtract, unsigned
+from tvp_engine.solvers.lanes import add, add_outer, dot, scale, subtract, unsigned
 from tvp_engine.steps import NEGLIGIBLE
 
 TIDY_EVERY = 16  # periods: soon enough that a fading mean seldom becomes subnormal, which is slow
@@ -145,12 +145,10 @@ def backward(
             subtract(g, 0, gains, row, C, 0)
             subtract(mixed_columns, 0, kept, row, M, 0)
             add(g, 0, mixed, 0, -1.0)  # [-u | N K]
-            D, squares = noise[1, row], 0.0
+            D = noise[1, row]
             for i in range(m):
                 D -= gains[row, i] * g[0, c + i]
-            for i in range(c):
-                squares += g[0, i] * g[0, i]
-            in_noise += noise[0, row] * (squares - D)
+            in_noise += noise[0, row] * (dot(g, 0, g, 0, c) - D)
             add_outer(C, loadings, row, g, 0, -1.0)
             for i in range(m):
                 lines[0, i] = D * loadings[row, i] - g[0, c + i]
@@ -159,10 +157,7 @@ def backward(
             break
         for e in range(len(pairs)):
             i, j = unsigned(pairs[e, 0]), unsigned(pairs[e, 1])
-            total = -C[i, c + j]
-            for column in range(c):
-                total += C[i, column] * C[j, column]
-            in_Q[i, j] += total
+            in_Q[i, j] += dot(C, i, C, j, c) - C[i, c + j]
         if moves:
             _multiply(PhiT, links, C, half)
             for e in range(len(entries)):
@@ -171,10 +166,7 @@ def backward(
                     subtract(g, 0, covariances, (t - 1) * len(watched) + slot, half, 0)
                     subtract(mixed_columns, 0, history, (t - 1) * len(watched) + slot, M, 0)
                     add(g, 0, mixed, 0, -1.0)  # -[the smoothed state | P Phi' N]
-                total = g[0, c + i]
-                for column in range(c):
-                    total -= C[i, column] * g[0, column]
-                in_Phi[i, watched[slot]] += total
+                in_Phi[i, watched[slot]] += g[0, c + i] - dot(C, i, g, 0, c)
             _finish_step(PhiT, links, C, half, c)
         if t % TIDY_EVERY == 0:
             _tidy(C, c)

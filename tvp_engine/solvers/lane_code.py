@@ -1,5 +1,6 @@
 """The steps of `lanes` as vector instructions, for numba. Their meaning is stated there."""
 
+import functools
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from typing import Any
@@ -45,10 +46,10 @@ class _Emitter:
     def times(self, scalar: Any, vector: Any) -> Any:
         return self.builder.fmul(self.spread(scalar, vector.type.count), vector, flags=_FUSED)
 
-    def is_column(self, column: Any, start: Any) -> Any:
-        """For each place in the lane from `start`."""
+    def columns(self, relation: str, column: Any, start: Any) -> Any:
+        """Which places in the lane from `start` have this relation to `column`."""
         places = ir.Constant(ir.VectorType(column.type, LANES), list(range(LANES)))
-        return self.builder.icmp_signed("==", self.spread(self.builder.sub(column, start)), places)
+        return self.builder.icmp_signed(relation, places, self.spread(self.builder.sub(column, start)))
 
     def gain(self, place: Any, scalar: Any, vector: Any) -> None:
         total = self.builder.fadd(self.builder.load(place, align=8), self.times(scalar, vector), flags=_FUSED)
@@ -98,7 +99,7 @@ def mix(
             first, second = code.place(0, i, column), code.place(2, j, column)
             a, b = builder.load(first, align=8), builder.load(second, align=8)
             if clears:
-                b = builder.select(code.is_column(cleared, column), ir.Constant(_VECTOR, None), b)
+                b = builder.select(code.columns("==", cleared, column), ir.Constant(_VECTOR, None), b)
             mixed = builder.fadd(code.times(keep, a), code.times(take, b), flags=_FUSED)
             builder.store(mixed, first, align=8)
             builder.store(builder.fsub(b, code.times(lead, a), flags=_FUSED), second, align=8)
@@ -138,6 +139,23 @@ def add(_: Any, A: Any, i: Any, B: Any, j: Any, factor: Any) -> Any:
 
 
 @intrinsic
+def dot(_: Any, A: Any, i: Any, B: Any, j: Any, count: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        code = _Emitter(context, builder, signature, arguments)
+        _, i, _, j, count = arguments
+        sums, zeros = cgutils.alloca_once(builder, _VECTOR), ir.Constant(_VECTOR, None)
+        builder.store(zeros, sums)
+        with code.loop(code.zero, count) as column:
+            a, b = (builder.load(code.place(*row, column), align=8) for row in ((0, i), (2, j)))
+            terms = builder.select(code.columns("<", count, column), builder.fmul(a, b), zeros)
+            builder.store(builder.fadd(builder.load(sums), terms), sums)
+        parts = [builder.extract_element(builder.load(sums), ir.IntType(32)(at)) for at in range(LANES)]
+        return functools.reduce(builder.fadd, parts)
+
+    return types.float64(A, types.intp, B, types.intp, types.intp), emit
+
+
+@intrinsic
 def downdate(_: Any, W: Any, v: Any, factor: Any, rows: Any, start: Any, stop: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         code = _Emitter(context, builder, signature, arguments)
@@ -173,7 +191,7 @@ def renew(_: Any, P: Any, j: Any, v: Any, own: Any, beside: Any) -> Any:
         code = _Emitter(context, builder, signature, arguments)
         (_, j, _, own, beside), size = arguments, code.size(0, 0)
         start = builder.and_(j, j.type(-LANES))
-        unit = builder.uitofp(code.is_column(j, start), _VECTOR)  # a select would become a masked write
+        unit = builder.uitofp(code.columns("==", j, start), _VECTOR)  # a select would become a masked write
         others = builder.fsub(ir.Constant(_VECTOR, 1.0), unit)
         with code.loop(code.zero, size, 1) as i:
             place, value = (
@@ -185,7 +203,7 @@ def renew(_: Any, P: Any, j: Any, v: Any, own: Any, beside: Any) -> Any:
         with code.loop(code.zero, code.size(0, 1)) as column:
             lane = builder.load(code.place(2, code.zero, column), align=8)
             for at, value in ((size, beside), (j, own)):
-                lane = builder.select(code.is_column(at, column), code.spread(value), lane)
+                lane = builder.select(code.columns("==", at, column), code.spread(value), lane)
             builder.store(lane, code.place(0, j, column), align=8)
 
     return types.void(P, types.intp, v, types.float64, types.float64), emit

@@ -55,6 +55,11 @@ def add(A: Array, i: int, B: Array, j: int, factor: float) -> None:
     A[i] += factor * B[j]
 
 
+def dot(A: Array, i: int, B: Array, j: int, count: int) -> float:
+    """Of the first `count` numbers of A[i] and B[j]."""
+    return float(A[i, :count] @ B[j, :count])
+
+
 def downdate(W: Array, v: Array, factor: float, rows: int, start: int, stop: int) -> None:
     """The first `rows` of W lose factor v[0]' v[0], in the whole lanes from `start` to `stop`."""
     W[:rows, start:stop] -= np.outer(factor * v[0, :rows], v[0, start:stop])
@@ -77,7 +82,7 @@ def subtract(A: Array, i: int, R: Array, row: int, P: Array, start: int) -> None
 
 
 if HAVE_NUMBA and not TYPE_CHECKING:
-    from tvp_engine.solvers.lane_code import add, add_outer, downdate, mix, renew, scale, subtract  # noqa: F401
+    from tvp_engine.solvers.lane_code import add, add_outer, dot, downdate, mix, renew, scale, subtract  # noqa: F401
 
 
 @step

@@ -149,6 +149,7 @@ def test_renewing_a_row_and_its_column(size):
 def _products(A, R, v, out):
     lanes.add_outer(A, R, 1, v, 2, -1.0)
     lanes.subtract(out, 1, R, 0, A, 2)
+    return lanes.dot(A, 3, v, 0, A.shape[1] - 1)
 
 
 @pytest.mark.parametrize("width", range(4, 52, 4))
@@ -156,7 +157,7 @@ def test_products_of_rows_of_any_width(width):
     random = np.random.default_rng(width)
     A, R, v = (random.normal(size=shape) for shape in ((5, width), (2, 7), (3, width + 4)))
     expected, out = A - np.outer(R[1, :5], v[2, :width]), np.ones((3, width))
-    _products(A, R, v, out)
+    assert _products(A, R, v, out) == pytest.approx(expected[3, :-1] @ v[0, : width - 1], abs=1e-13)
     assert_allclose(A, expected, atol=1e-14)
     assert_allclose(out, [np.ones(width), -R[0, 2:5] @ expected[2:], np.ones(width)], atol=1e-14)
 
