@@ -4,7 +4,11 @@ import gc
 import os
 
 
-def tune() -> None:
-    """Call it before numpy is imported."""
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small, so more threads only spin
-    gc.set_threshold(100_000)  # imports, cells and the compiler make millions of objects, and few circles
+def use_one_blas_thread() -> None:
+    """Call it before numpy is imported. Our matrices are small, so more threads would only spin."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def collect_garbage_rarely() -> None:
+    """Cells and the compiler make millions of objects. Not for a server, in which arrays would pile up."""
+    gc.set_threshold(100_000)

@@ -5,7 +5,8 @@ import pytest
 
 from addin import process
 
-process.tune()
+process.use_one_blas_thread()
+process.collect_garbage_rarely()
 
 # One worker compiles the kernels while the others run what needs none. The longest files follow.
 FIRST = (

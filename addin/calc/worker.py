@@ -71,7 +71,7 @@ def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
 
 
 def main() -> None:
-    process.tune()
+    process.use_one_blas_thread()
     requests, replies = _take_pipes()
     waiting: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 

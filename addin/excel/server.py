@@ -43,7 +43,7 @@ def mend_environment() -> None:
 
 def main(class_id: str) -> None:
     mend_environment()
-    process.tune()
+    process.use_one_blas_thread()
     with suppress(OSError):  # there is no console, so this file is the only trace of a fault
         sys.stdout = sys.stderr = Places.of_user().log.open("w", encoding="utf-8", buffering=1)
     import_xlwings().serve(class_id)

@@ -21,6 +21,9 @@ from tvp_engine.webassembly import PAYLOAD
 
 MODULE_FILE = Path(__file__).with_name("kernels.wasm")
 MANIFEST_FILE = Path(__file__).with_name("kernels.json")
+_NOT_FOR_LITE = (
+    r"addin/(excel/|calc/|process|running|time_limit|warm_up|sample_calls|lite/(?!calls|__init__))"
+)
 
 _HEAD = '''"""tvp-excel {version} for xlwings Lite: regressions whose coefficients drift over time.
 
@@ -80,9 +83,7 @@ def sources() -> dict[str, str]:
         folder = Path(package.__path__[0])
         for path in folder.rglob("*.py"):
             name = path.relative_to(folder.parent).as_posix()
-            if not re.match(
-                r"addin/(excel/|calc/|running|time_limit|warm_up|sample_calls|lite/(?!calls|__init__))", name
-            ):
+            if not re.match(_NOT_FOR_LITE, name):
                 found[name] = path.read_text("utf-8")
     return found
 
