@@ -27,10 +27,11 @@ def at(values: Array, index: int) -> int:
 
 
 @step
-def flush(A: Array, start: int, stop: int) -> None:
+def flush(A: Array, start: int, stop: int, least: float) -> None:
+    """In these rows, what is smaller than `least` becomes zero."""
     for i in range(start, stop):
         for c in range(A.shape[1]):
-            if abs(A[i, c]) < NEGLIGIBLE * NEGLIGIBLE:
+            if abs(A[i, c]) < least:
                 A[i, c] = 0.0
 
 

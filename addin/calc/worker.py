@@ -20,6 +20,7 @@ from addin.running import RUNNER
 # Calc asks again for every formula as a workbook opens, and for all that a changed cell might reach.
 REMEMBERED_BYTES = 32_000_000
 _replies: OrderedDict[bytes, bytes] = OrderedDict()
+_held_bytes = 0
 
 
 def answer(request: bytes) -> bytes:
@@ -30,10 +31,16 @@ def answer(request: bytes) -> bytes:
     rows = [[x if type(x) is float and math.isfinite(x) else _encode(x) for x in row] for row in table]
     reply = json.dumps(rows).encode() + b"\n"
     if table[0][0] is not VALUE:  # a refusal may be for lack of time or memory
-        _replies[request] = reply
-        while sum(map(len, (*_replies, *_replies.values()))) > REMEMBERED_BYTES:
-            _replies.popitem(last=False)
+        _remember(request, reply)
     return reply
+
+
+def _remember(request: bytes, reply: bytes) -> None:
+    global _held_bytes
+    _replies[request] = reply
+    _held_bytes += len(request) + len(reply)
+    while _held_bytes > REMEMBERED_BYTES:
+        _held_bytes -= sum(map(len, _replies.popitem(last=False)))
 
 
 def _calculate(name: str, arguments: list[Any]) -> Table:

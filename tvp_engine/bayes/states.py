@@ -18,7 +18,7 @@ from tvp_engine.bayes.variates import normal
 from tvp_engine.compiled import kernel, step
 from tvp_engine.data import Array, Integers
 from tvp_engine.solvers.lanes import add, downdate, times, unsigned
-from tvp_engine.steps import LANES
+from tvp_engine.steps import LANES, flush
 
 # The start's effect dies away, and is set to zero before it turns subnormal, which is slow.
 FADED, FADE_PERIODS = 1e-100, 64
@@ -123,10 +123,7 @@ def run_filter(
         if t > 0 and lags:
             W[m - lags, m - lags] += noise[t]
         if t % FADE_PERIODS == FADE_PERIODS - 1:
-            for i in range(m):
-                for c in range(size):
-                    if abs(W[i, c]) < FADED:
-                        W[i, c] = 0.0
+            flush(W, 0, m, FADED)
         for row in range(unsigned(first[t]), unsigned(first[t + 1])):
             if y[row] != y[row]:
                 continue

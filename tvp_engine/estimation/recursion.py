@@ -15,9 +15,8 @@ import numpy as np
 from tvp_engine.compiled import kernel, step
 from tvp_engine.data import Array, Integers
 from tvp_engine.solvers.lanes import add, add_outer, dot, scale, subtract, unsigned
-from tvp_engine.steps import NEGLIGIBLE
+from tvp_engine.steps import FLUSH_EVERY, NEGLIGIBLE, flush
 
-TIDY_EVERY = 16  # periods: soon enough that a fading mean seldom becomes subnormal, which is slow
 SAFE_PRODUCT = 1e100  # variances are multiplied up to this, which is far cheaper than a logarithm for each
 
 
@@ -48,9 +47,7 @@ def _tidy(B: Array, c: int) -> None:
     for i in range(unsigned(len(B))):
         for j in range(i):
             B[i, c + j] = B[j, c + i]
-        for j in range(B.shape[1]):
-            if abs(B[i, j]) < NEGLIGIBLE:
-                B[i, j] = 0.0
+    flush(B, 0, len(B), NEGLIGIBLE)
 
 
 @kernel
@@ -72,7 +69,7 @@ def forward(
             if moves:
                 _multiply(Phi, links, B, half)
                 _finish_step(Phi, links, B, half, c)
-            if t % TIDY_EVERY == 0:
+            if t % FLUSH_EVERY == 0:
                 _tidy(B, c)
             for i in range(m):
                 add(B, i, Q, i, 1.0)
@@ -168,6 +165,6 @@ def backward(
                     add(g, 0, mixed, 0, -1.0)  # -[the smoothed state | P Phi' N]
                 in_Phi[i, watched[slot]] += g[0, c + i] - dot(C, i, g, 0, c)
             _finish_step(PhiT, links, C, half, c)
-        if t % TIDY_EVERY == 0:
+        if t % FLUSH_EVERY == 0:
             _tidy(C, c)
     return in_noise / 2

@@ -74,7 +74,7 @@ def _substitute(R: Array, order: Integers, work: Array, coef: Array, var: Array)
     worst = 1.0
     for t in range(len(coef) - 1, -1, -1):
         if t % FLUSH_EVERY == 0:
-            flush(P, 0, k)
+            flush(P, 0, k, NEGLIGIBLE * NEGLIGIBLE)
         for back in range(k):
             j = unsigned(k - 1 - back)
             row, own = unsigned(t * k) + j, unsigned(order[j])

@@ -38,7 +38,7 @@ def _load(
             add(estimate, 0, A, place + k + j, R[unsigned(row), k])
         term += here
         if t % FLUSH_EVERY == 0:
-            flush(A, place + k, place + 2 * k)
+            flush(A, place + k, place + 2 * k, NEGLIGIBLE * NEGLIGIBLE)
 
 
 @kernel
@@ -57,7 +57,7 @@ def _weigh(
                 scale(C, k + 1, A, row - skipped, -1.0)
             subtract(C, j, R, row, C, 0)
         if t % FLUSH_EVERY == 0:
-            flush(C, 0, k)
+            flush(C, 0, k, NEGLIGIBLE * NEGLIGIBLE)
         for row in range(first[t], first[t + 1]):
             if y[row] == y[row]:
                 precision = -1.0 / r[at(r, row)]

@@ -11,12 +11,11 @@ import uno
 from com.sun.star.beans import PropertyValue
 from com.sun.star.connection import NoConnectException
 
-from addin.calc.component.reading import NOT_AVAILABLE, error_name
+from addin.calc.component.reading import ERROR_RESULTS, NOT_AVAILABLE, error_name
 from workbook_templates.trial.serving import serve
 
 _START_SECONDS = 120
 _CHART_PIXELS = 720
-_ERROR_RESULTS = 4  # com.sun.star.sheet.FormulaResult.ERROR
 
 
 def properties(**values: object) -> tuple[Any, ...]:
@@ -108,7 +107,7 @@ class Driver:
         return self.values(cursor.Spreadsheet.getCellRangeByPosition(0, 0, end.EndColumn, end.EndRow))
 
     def values(self, cells: Any) -> list[list[Any]]:
-        cells.queryFormulaCells(_ERROR_RESULTS)  # Calc calculates on demand
+        cells.queryFormulaCells(ERROR_RESULTS)  # Calc calculates on demand
         self.settle()
         rows = [list(row) for row in cells.getDataArray()]
         if any(None in row for row in rows):

@@ -29,9 +29,6 @@ class Area(NamedTuple):
     def shape(self) -> tuple[int, int]:
         return self.bottom - self.top + 1, self.right - self.left + 1
 
-    def holds(self, column: int, row: int) -> bool:
-        return self.left <= column <= self.right and self.top <= row <= self.bottom
-
     def cells(self, document: Any) -> Any:
         return document.getSheets().getByIndex(self.sheet).getCellRangeByPosition(*self[1:])
 
@@ -97,13 +94,14 @@ def find_formulas(document: Any, functions: Collection[str]) -> list[Formula]:
 
 def _sheet_formulas(sheet: Any, likely: Callable[[str], bool]) -> Iterator[tuple[str, Area, bool]]:
     """Walks down each column, in growing steps over plain formulas and in one jump over an array."""
-    arrays: list[Area] = []
+    arrays: set[Area] = set()
+    bottoms: dict[tuple[int, int], int] = {}  # of an array, where a walk will meet it again
     for block in _unrepeated_blocks(sheet, likely):
         for column in range(block.left, block.right + 1):
             row, step = block.top, 4
             while row <= block.bottom:
-                if known := next((area for area in arrays if area.holds(column, row)), None):
-                    row, step = known.bottom + 1, 4
+                if (column, row) in bottoms:
+                    row, step = bottoms[column, row] + 1, 4
                     continue
                 last = min(row + step - 1, block.bottom)
                 step *= 4
@@ -112,10 +110,11 @@ def _sheet_formulas(sheet: Any, likely: Callable[[str], bool]) -> Iterator[tuple
                         cursor = sheet.createCursorByRange(sheet.getCellByPosition(column, row))
                         cursor.collapseToCurrentArray()
                         area = Area.of(cursor.getRangeAddress())
-                        if area not in arrays:
-                            arrays.append(area)
-                            if likely(text):
-                                yield text[1:-1], area, True
+                        if likely(text) and area not in arrays:
+                            arrays.add(area)
+                            yield text[1:-1], area, True
+                        for later in range(column + 1, area.right + 1):
+                            bottoms[later, row] = area.bottom
                         row, step = area.bottom + 1, 4
                         break
                     if likely(text):

@@ -7,6 +7,7 @@ from typing import Any
 
 NOT_AVAILABLE = 32767
 NO_VALUE = 519
+ERROR_RESULTS = 4  # com.sun.star.sheet.FormulaResult.ERROR
 _ERROR_NAMES = {
     503: "#NUM!", NO_VALUE: "#VALUE!", 521: "#NULL!", 524: "#REF!", 525: "#NAME?", 532: "#DIV/0!",
     NOT_AVAILABLE: "#N/A",

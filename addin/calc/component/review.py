@@ -13,10 +13,10 @@ from typing import Any
 from .formulas import Area, Formula
 from .naming import method_name, subsets
 from .parsing import Call, constant, is_computed, renamed
+from .reading import ERROR_RESULTS
 from .workbook import Workbook
 
 _WRONG_KIND_OF_ARGUMENT = 504
-_ERROR_RESULTS = 4  # com.sun.star.sheet.FormulaResult.ERROR
 _MOST_TRIES = 64  # forms of one formula
 _MOST_ERROR_BLOCKS = 200
 _MOST_PASSES = 4  # settling a formula puts those that depend on it in doubt again
@@ -96,7 +96,7 @@ class Review:
     def _has_blocked_call(self) -> bool:
         sheets = self._document.getSheets()
         for sheet in map(sheets.getByIndex, range(sheets.getCount())):
-            blocks = sheet.queryFormulaCells(_ERROR_RESULTS).getRangeAddresses()
+            blocks = sheet.queryFormulaCells(ERROR_RESULTS).getRangeAddresses()
             for block in map(Area.of, blocks[:_MOST_ERROR_BLOCKS]):
                 for corner in ((block.left, block.top), (block.right, block.bottom)):
                     if sheet.getCellByPosition(*corner).getError() == _WRONG_KIND_OF_ARGUMENT:
