@@ -7,7 +7,7 @@ from addin.call import Call
 from addin.cells import Grid, as_grid, is_blank
 from addin.parsing import error_name, require_rectangle, shown
 from tvp_engine.errors import InputError
-from tvp_engine.words import one_of
+from tvp_engine.support.words import one_of
 
 REPEATABLE = "x"
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from addin.cells import Grid, is_blank
 from addin.parsing import error_name, read_block, shown, trimmed
-from tvp_engine.data import Array, one_of, whole_number
 from tvp_engine.errors import InputError
+from tvp_engine.support.data import Array, one_of, whole_number
 
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from addin.cells import MAX_TEXT, NA, Cell, Table
-from addin.observations import Observations
+from addin.inputs.observations import Observations
 from addin.parsing import transposed
-from tvp_engine.data import Array, normal_reach
 from tvp_engine.limits import MAX_OUTPUT_CELLS, require_at_most
+from tvp_engine.support.data import Array, normal_reach
 
 if TYPE_CHECKING:
     from tvp_engine.filtering import Filtered

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvp_engine.data import Array
+from tvp_engine.support.data import Array
 
 MISSING_MARKS = frozenset(
     {"", "#n/a", ".", "..", "...", ":", "na", "n.a.", "n.a", "n/a", "nan", "-", "–", "—"}

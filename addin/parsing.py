@@ -14,8 +14,8 @@ import numpy as np
 from addin.cells import CellError, Grid, is_blank
 from addin.number_text import MISSING_MARKS, RAISED_DIGITS, UnreadableText, is_quantity, read_text_numbers
 from addin.number_text import readings as readings
-from tvp_engine.data import Array
 from tvp_engine.errors import InputError
+from tvp_engine.support.data import Array
 
 # COM delivers an error cell as 0x800A0000 plus Excel's code, and xlwings names only the old ones.
 _COM_BASE = -2146828288

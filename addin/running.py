@@ -21,7 +21,7 @@ _SECONDS_AFTER_TIME_OUT = 10.0
 _QUICK_SECONDS = 0.25  # no limit is shorter
 # An exception in the middle of an import or a compilation could spoil it for every later formula.
 _NOT_INTERRUPTED = ("importlib", "numba", "llvmlite", "threadpoolctl", "logging")
-_BOOKKEEPING = (__name__, "threading", "tvp_engine.estimation.cache")  # nor may it leave a lock held
+_BOOKKEEPING = (__name__, "threading", "tvp_engine.support.cache")  # nor may it leave a lock held
 _SECONDS_BETWEEN_LOOKS = 0.02
 
 

@@ -3,7 +3,7 @@
 from addin.cells import VALUE
 from addin.functions import FUNCTIONS
 from addin.sample_calls import sample_cells, sample_settings
-from tvp_engine.compiled import HAVE_NUMBA
+from tvp_engine.kernels.compiled import HAVE_NUMBA
 
 _CALLS = {
     name: [sample_cells(function, settings) for settings in sample_settings(function)]

@@ -15,10 +15,10 @@ from benchmarks.timing import ROOT, duration, print_table, require
 from tvp_engine.bayes import sampling
 from tvp_engine.bayes.mixing import effective_draws_and_r_hat
 from tvp_engine.bayes.posterior import Posterior, sampled
-from tvp_engine.bayes.settings import Priors, Settings
 from tvp_engine.bayes.system import standardise
-from tvp_engine.data import Array
+from tvp_engine.model.bayes_options import Priors, Settings
 from tvp_engine.model.regression import Regression, specify
+from tvp_engine.support.data import Array
 
 Value = TypeVar("Value")
 

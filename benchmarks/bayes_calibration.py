@@ -11,10 +11,10 @@ from scipy import stats
 
 from benchmarks.timing import print_table
 from tvp_engine.bayes.posterior import sampled
-from tvp_engine.bayes.settings import Priors, Settings
-from tvp_engine.data import Array
-from tvp_engine.model.door import Options
+from tvp_engine.model.bayes_options import Priors, Settings
+from tvp_engine.model.from_python import Options
 from tvp_engine.model.regression import specify
+from tvp_engine.support.data import Array
 
 PERIODS, SAMPLES, DRAWS = 40, 500, 200
 FREEDOM = (2.0, 0.2)

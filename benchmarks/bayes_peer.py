@@ -7,7 +7,7 @@ from statsmodels.tsa.statespace.mlemodel import MLEModel
 
 from tvp_engine.bayes.noise import MEANS, VARIANCES, WEIGHTS
 from tvp_engine.bayes.priors import FREEDOM_PRIOR, LEVEL_SD, VOLATILITY_SCALES
-from tvp_engine.data import Array
+from tvp_engine.support.data import Array
 
 VAGUE = 1e6  # the variance of the first coefficients: the quick smoother has no diffuse start
 FREEDOM_STEP = 0.8

@@ -7,9 +7,9 @@ import numpy as np
 import tvp_engine
 from benchmarks.timing import print_table
 from tvp_engine.bayes.posterior import sampled
-from tvp_engine.bayes.settings import Settings
-from tvp_engine.data import Array, normal_reach
+from tvp_engine.model.bayes_options import Settings
 from tvp_engine.model.regression import specify
+from tvp_engine.support.data import Array, normal_reach
 
 PERIODS, SAMPLES, DRAWS = 160, 60, 400
 # How the first slope moves, and what the noise is like. The constant and the second slope never move.

@@ -15,7 +15,7 @@ from tvp_engine.constancy.baseline import fit_baseline
 from tvp_engine.constancy.bootstrap import likelihood_ratio
 from tvp_engine.constancy.distributions import critical_value
 from tvp_engine.constancy.statistics import measure
-from tvp_engine.data import Array
+from tvp_engine.support.data import Array
 
 
 def regressors(generator: np.random.Generator, periods: int, k: int) -> Array:

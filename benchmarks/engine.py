@@ -13,8 +13,8 @@ from statsmodels.regression.rolling import RollingOLS
 import tvp_engine
 from benchmarks import peer
 from benchmarks.timing import DRIFT, best_times, duration, in_new_process, print_table, require, sample
-from tvp_engine.data import Array
 from tvp_engine.solvers import band
+from tvp_engine.support.data import Array
 
 Paths = Callable[[], tuple[Array, ...]]
 WINDOW = 250

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from statsmodels.tsa.statespace.mlemodel import MLEModel
 
-from tvp_engine.data import Array
+from tvp_engine.support.data import Array
 
 
 class DriftingRegression(MLEModel):

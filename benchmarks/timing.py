@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tvp_engine.data import Array
+from tvp_engine.support.data import Array
 
 ROOT = Path(__file__).parent.parent
 DRIFT = 0.01

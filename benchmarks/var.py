@@ -13,7 +13,7 @@ from benchmarks.var_checks import DATES, HORIZON, primiceri, simulated
 from tvp_engine.autoregressions import Autoregression, responses
 from tvp_engine.bayes.mixing import effective_draws_and_r_hat
 from tvp_engine.bayes.sampling import CHAINS
-from tvp_engine.data import Array
+from tvp_engine.support.data import Array
 
 BVARSV_RATES = (4.01, 13.84)  # its effective draws of these responses per CPU second: least and median
 

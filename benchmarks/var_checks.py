@@ -13,7 +13,7 @@ import pandas as pd
 import tvp_engine
 from benchmarks.timing import print_table
 from tvp_engine.autoregressions import Autoregression
-from tvp_engine.data import Array
+from tvp_engine.support.data import Array
 
 DATES, HORIZON, TRAINING = ("1975Q1", "1981Q3", "1996Q1"), 20, 40
 SAMPLES, PERIODS, LEVEL = 40, 200, 0.9

@@ -101,7 +101,7 @@ def import_graph():
 
 def test_no_modules_import_each_other_in_a_circle():
     graph = import_graph()
-    assert "tvp_engine.model.regression" in graph["addin.model"]
+    assert "tvp_engine.model.regression" in graph["addin.inputs.model"]
     graphlib.TopologicalSorter(graph).prepare()
 
 

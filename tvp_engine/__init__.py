@@ -1,9 +1,12 @@
 """Regressions whose coefficients drift over time. Arrays or pandas in, immutable results out."""
 
+from __future__ import annotations  # LibreOffice's Python imports this, and may be 3.8
+
 import importlib
 from typing import TYPE_CHECKING, Any
 
 from tvp_engine.errors import InputError
+from tvp_engine.moved import keep_old_names
 from tvp_engine.version import __version__
 
 if TYPE_CHECKING:
@@ -72,3 +75,33 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return sorted(__all__)
+
+
+keep_old_names(
+    __name__,
+    {
+        "autoregressions.by_equation": "autoregressions.apart",
+        "bayes.fit": "posterior_fit",
+        "bayes.kalman": "bayes.states",
+        "bayes.supported": "bayes.statement",
+        "estimation.fast_likelihood": "estimation.recursion estimation.quick estimation.packing",
+        "estimation.gradient": "estimation.score",
+        "estimation.climb": "estimation.ascent",
+        "estimation.optimiser": "estimation.bfgs",
+        "inference": "estimation.resolve",
+        "kernels.": "compiled webassembly steps",
+        "kernels.simd": "solvers.lanes",
+        "kernels.simd_code": "solvers.lane_code",
+        "model.": "vintages made_lags",
+        "model.bayes_options": "bayes.settings",
+        "model.from_python": "model.door",
+        "model.leading_gaps": "model.beginning",
+        "model.spec": "model.statement",
+        "solvers.band_model": "solvers.chain",
+        "solvers.checkpointing": "solvers.stretches",
+        "solvers.simulation_smoother": "solvers.sampler",
+        "solvers.sqrt_filter": "solvers.gains solvers.forward",
+        "support.": "data words expressions spacing estimation.cache estimation.threads",
+        "support.threads": "autoregressions.cores",
+    },
+)

@@ -7,16 +7,16 @@ from typing import Any, Unpack, cast
 
 import numpy as np
 
-from tvp_engine.data import Array, complete_numbers, frozen, is_pandas, one_of, quiet
 from tvp_engine.errors import InputError
-from tvp_engine.estimation.cache import shared_estimate
+from tvp_engine.estimation.estimate import shared_estimate
 from tvp_engine.limits import MAX_STRUCTURES, require_at_most
-from tvp_engine.model import door
+from tvp_engine.model import from_python
 from tvp_engine.model.blocks import Block, block
 from tvp_engine.model.regression import Options, Regression, regression_of
-from tvp_engine.model.statement import Model
+from tvp_engine.model.spec import Model
 from tvp_engine.smoothing import solve
 from tvp_engine.solvers.likelihood import evaluate, innovations, likelihood
+from tvp_engine.support.data import Array, complete_numbers, frozen, is_pandas, one_of, quiet
 
 STRUCTURES = ("constant", "rw", "smooth", "ar1", "random")
 METHODS = ("integrated", "plug-in")
@@ -57,7 +57,7 @@ def compare(
     candidates = [block(each, "structure", text=True) for each in structures]
     weights = None if prior is None else block(prior, "prior")
     return compare_of(
-        door.stated(y, X, q, r, options), candidates, weights, one_of(method, METHODS, "method")
+        from_python.stated(y, X, q, r, options), candidates, weights, one_of(method, METHODS, "method")
     )
 
 

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from tvp_engine.data import Array, probability
 from tvp_engine.errors import InputError
-from tvp_engine.estimation.resolve import posterior_of, resolved
+from tvp_engine.inference import posterior_of, resolved
 from tvp_engine.model.regression import Regression
 from tvp_engine.solvers.paths import stacked
+from tvp_engine.support.data import Array, probability
 
 
 def volatility(stated: Regression, level: float) -> Array:

@@ -8,7 +8,18 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from tvp_engine.data import (
+from tvp_engine.errors import InputError
+from tvp_engine.inference import posterior_of, resolved
+from tvp_engine.limits import require_draws
+from tvp_engine.model import from_python
+from tvp_engine.model.from_python import ModelOptions
+from tvp_engine.model.regression import Regression, regression_of
+from tvp_engine.model.sample import Sample
+from tvp_engine.solvers.checkpointing import run_for_pass_back
+from tvp_engine.solvers.likelihood import innovations_of, likelihood
+from tvp_engine.solvers.paths import stacked
+from tvp_engine.solvers.simulation_smoother import BLOCK_NUMBERS, path_blocks
+from tvp_engine.support.data import (
     DEFAULT_SEED,
     SMALLEST,
     Array,
@@ -20,17 +31,6 @@ from tvp_engine.data import (
     quiet,
     whole_number,
 )
-from tvp_engine.errors import InputError
-from tvp_engine.estimation.resolve import posterior_of, resolved
-from tvp_engine.limits import require_draws
-from tvp_engine.model import door
-from tvp_engine.model.door import ModelOptions
-from tvp_engine.model.regression import Regression, regression_of
-from tvp_engine.model.sample import Sample
-from tvp_engine.solvers.likelihood import innovations_of, likelihood
-from tvp_engine.solvers.paths import stacked
-from tvp_engine.solvers.sampler import BLOCK_NUMBERS, path_blocks
-from tvp_engine.solvers.stretches import run_for_pass_back
 
 DEFAULT_DRAWS = 1000
 UNCERTAINTIES = ("path", "q")
@@ -82,7 +82,7 @@ def draw(
     **options: Unpack[ModelOptions],
 ) -> Draws:
     """`uncertainty="q"` draws the parameters that maximum likelihood estimates too."""
-    model = door.stated(y, X, q, r, {**options, "seed": seed})
+    model = from_python.stated(y, X, q, r, {**options, "seed": seed})
     return draw_of(regression_of(model), whole_number(draws, "draws", 1), model.seed, level, uncertainty)
 
 
@@ -151,7 +151,7 @@ def _posterior_pieces(stated: Regression, draws: int, seed: int) -> Iterator[Pie
 
 
 def _pieces_with_parameters(stated: Regression, draws: int, seed: int) -> Callable[[], Iterator[Piece]]:
-    from tvp_engine.estimation.cache import shared_estimate
+    from tvp_engine.estimation.estimate import shared_estimate
     from tvp_engine.estimation.posterior import draw_parameters
 
     estimate, random = shared_estimate(stated), generator(seed)

@@ -1,5 +1,7 @@
 """What the engine raises. Each message names the cause and, where there is one, the cure."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 

@@ -5,14 +5,14 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from tvp_engine.data import Array, Labelled, frozen, quiet
-from tvp_engine.estimation.resolve import resolved
+from tvp_engine.inference import resolved
 from tvp_engine.model.regression import Options, Regression, specify
 from tvp_engine.model.sample import Period
 from tvp_engine.solvers import band_filter
 from tvp_engine.solvers.filtered import run_filter
-from tvp_engine.solvers.forward import Innovations
 from tvp_engine.solvers.likelihood import likelihood
+from tvp_engine.solvers.sqrt_filter import Innovations
+from tvp_engine.support.data import Array, Labelled, frozen, quiet
 
 
 @dataclass(frozen=True)

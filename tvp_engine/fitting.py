@@ -6,18 +6,17 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from tvp_engine.data import Array, Labelled, frozen, normal_reach, quiet
 from tvp_engine.errors import ConvergenceWarning
-from tvp_engine.estimation.cache import shared_estimate
 from tvp_engine.estimation.criteria import estimated_start
 from tvp_engine.estimation.diagnostics import diagnose
-from tvp_engine.estimation.estimate import Estimate, estimate, median_unbiased
+from tvp_engine.estimation.estimate import Estimate, estimate, median_unbiased, shared_estimate
 from tvp_engine.estimation.intervals import Parameter, estimated_parameters
 from tvp_engine.estimation.notes import notes
 from tvp_engine.estimation.result import Fit as Fit
-from tvp_engine.estimation.threads import one_thread
 from tvp_engine.model.regression import Options, Regression, specify
 from tvp_engine.solvers.likelihood import innovations, likelihood
+from tvp_engine.support.data import Array, Labelled, frozen, normal_reach, quiet
+from tvp_engine.support.threads import one_thread
 
 
 def fit(
@@ -43,7 +42,7 @@ def fit(
 @quiet
 def fit_of(stated: Regression, level: float | None, cache: bool) -> Fit:
     if stated.bayes is not None:
-        from tvp_engine.posterior_fit import posterior_fit  # only those who ask wait for the sampler to load
+        from tvp_engine.bayes.fit import posterior_fit
 
         return posterior_fit(stated, level)
     reach = math.nan if level is None else normal_reach(level)

@@ -7,7 +7,16 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
-from tvp_engine.data import (
+from tvp_engine.drawing import require_enough_draws
+from tvp_engine.errors import InputError
+from tvp_engine.inference import posterior_of, resolved
+from tvp_engine.limits import MAX_HORIZON, require_at_most, require_draws
+from tvp_engine.model import from_python
+from tvp_engine.model.blocks import Block, block
+from tvp_engine.model.lags import Coming, coming
+from tvp_engine.model.regression import Options, Regression, regression_of
+from tvp_engine.model.spec import Model
+from tvp_engine.support.data import (
     DEFAULT_SEED,
     Array,
     Labelled,
@@ -18,15 +27,6 @@ from tvp_engine.data import (
     quiet,
     whole_number,
 )
-from tvp_engine.drawing import require_enough_draws
-from tvp_engine.errors import InputError
-from tvp_engine.estimation.resolve import posterior_of, resolved
-from tvp_engine.limits import MAX_HORIZON, require_at_most, require_draws
-from tvp_engine.model import door
-from tvp_engine.model.blocks import Block, block
-from tvp_engine.model.lags import Coming, coming
-from tvp_engine.model.regression import Options, Regression, regression_of
-from tvp_engine.model.statement import Model
 from tvp_engine.weights import combination
 
 if TYPE_CHECKING:
@@ -78,7 +78,7 @@ def forecast(
     y: Any, X: Any, q: Any, future: Any, r: Any = None, *, level: float = 0.95, **options: Unpack[Options]
 ) -> Forecast:
     """`future` holds the coming rows of X, nearest first, without the constant; with no X, a count."""
-    model = door.stated(y, X, q, r, options)
+    model = from_python.stated(y, X, q, r, options)
     found = forecast_of(model, block(future, "future"), level)
     if not (is_pandas(future) or is_pandas(y)):
         return found

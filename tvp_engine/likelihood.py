@@ -6,16 +6,16 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from tvp_engine.data import Array, complete_numbers, frozen, quiet
 from tvp_engine.errors import InputError
-from tvp_engine.estimation.resolve import resolved
+from tvp_engine.inference import resolved
 from tvp_engine.limits import MAX_FITTED_GRID, MAX_GRID, require_at_most, require_draws
-from tvp_engine.model import door
+from tvp_engine.model import from_python
 from tvp_engine.model.blocks import block
 from tvp_engine.model.forms import require_variances
 from tvp_engine.model.regression import Options, Regression, regression_of, specify
-from tvp_engine.model.statement import Model
+from tvp_engine.model.spec import Model
 from tvp_engine.solvers.likelihood import evaluate
+from tvp_engine.support.data import Array, complete_numbers, frozen, quiet
 
 
 def loglik(y: Any, X: Any = None, q: Any = "ml", r: Any = None, **options: Unpack[Options]) -> float:
@@ -33,7 +33,7 @@ def loglik_of(stated: Regression) -> float:
 
 def profile(y: Any, X: Any, ratios: Any, r: Any = None, **options: Unpack[Options]) -> Array:
     """The log-likelihood at q = each ratio, times `shape` if given (Sarris 37); NaN where it has no bound."""
-    return profile_of(door.stated(y, X, None, r, options), block(ratios, "ratios").values)
+    return profile_of(from_python.stated(y, X, None, r, options), block(ratios, "ratios").values)
 
 
 @quiet
@@ -51,7 +51,7 @@ def profile_of(model: Model, ratios: Array) -> Array:
 
 def _bounded_loglik(stated: Regression) -> float:
     if stated.has_open_parameters:
-        from tvp_engine.estimation.cache import shared_estimate  # the search is slow to import
+        from tvp_engine.estimation.estimate import shared_estimate  # the search is slow to import  # the search is slow to import
 
         maximum = shared_estimate(stated).maximum
         if maximum is not None and maximum.unbounded:

@@ -5,15 +5,15 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from tvp_engine.data import Array, Labelled, quiet
 from tvp_engine.errors import InputError
-from tvp_engine.estimation.resolve import typical
+from tvp_engine.inference import typical
 from tvp_engine.model.dynamics import shock_effects
 from tvp_engine.model.regression import Options, Regression, specify
 from tvp_engine.model.state_space import StateSpace
 from tvp_engine.solvers import disturbances as smoother
-from tvp_engine.solvers import forward
+from tvp_engine.solvers import sqrt_filter
 from tvp_engine.solvers.likelihood import evaluate
+from tvp_engine.support.data import Array, Labelled, quiet
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def disturbances_of(stated: Regression) -> Disturbances:
 def standardized_disturbances(stated: Regression, model: StateSpace) -> tuple[Array, Array]:
     """(n,) and (T, k), in time order."""
     scale = evaluate(model).scale
-    result = forward.run(model, cushion=True)
+    result = sqrt_filter.run(model, cushion=True)
     effects = shock_effects(stated.motion)
     found = smoother.smooth(
         model,

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from tvp_engine.data import Array, Integers, Labelled, complete_numbers, frozen, quiet
 from tvp_engine.errors import InputError
-from tvp_engine.estimation.resolve import resolved
-from tvp_engine.model import door
+from tvp_engine.inference import resolved
+from tvp_engine.model import from_python
 from tvp_engine.model.blocks import Block, block
 from tvp_engine.model.regression import regression_of
-from tvp_engine.model.statement import Model
+from tvp_engine.model.spec import Model
 from tvp_engine.solvers.likelihood import evaluate
+from tvp_engine.support.data import Array, Integers, Labelled, complete_numbers, frozen, quiet
 from tvp_engine.weights import combination
 
 
@@ -45,7 +45,7 @@ def random_parameters(
     `q` is the variance of w in the forms of `smooth`, or "ml" for one common variance. A NaN in
     `mean` is unknown, and estimated by GLS.
     """
-    model = door.stated(y, X, q, r, {"const": const, "names": names})
+    model = from_python.stated(y, X, q, r, {"const": const, "names": names})
     return random_parameters_of(model, block(mean, "mean"), block(D, "D"))
 
 

@@ -6,14 +6,14 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from tvp_engine.data import Array, Integers, complete_numbers, frozen, quiet
 from tvp_engine.errors import InputError
-from tvp_engine.estimation.resolve import typical
+from tvp_engine.inference import typical
 from tvp_engine.limits import MAX_RESTRICTIONS, require_at_most, require_draws
 from tvp_engine.model.blocks import block
 from tvp_engine.model.regression import Options, Regression, specify
 from tvp_engine.model.sample import Period
 from tvp_engine.solvers.paths import stacked
+from tvp_engine.support.data import Array, Integers, complete_numbers, frozen, quiet
 from tvp_engine.weights import combination
 
 Restriction = Mapping[tuple[Period, int | str], float]

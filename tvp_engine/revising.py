@@ -5,16 +5,16 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from tvp_engine.data import Array, Labelled, Mask, quiet
 from tvp_engine.errors import InputError
-from tvp_engine.estimation.cache import shared_estimate
-from tvp_engine.estimation.resolve import posterior_of, resolved
-from tvp_engine.model.door import Options, stated
+from tvp_engine.estimation.estimate import shared_estimate
+from tvp_engine.inference import posterior_of, resolved
+from tvp_engine.model.from_python import Options, stated
 from tvp_engine.model.regression import Regression, regression_of
 from tvp_engine.model.sample import arrange
-from tvp_engine.model.statement import Model
+from tvp_engine.model.spec import Model
+from tvp_engine.model.vintages import held, known_at, periods_of_rows
 from tvp_engine.solvers.paths import stacked
-from tvp_engine.vintages import held, known_at, periods_of_rows
+from tvp_engine.support.data import Array, Labelled, Mask, quiet
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from tvp_engine.data import DEFAULT_SEED, Array, frozen, generator, quiet, whole_number
 from tvp_engine.errors import InputError
 from tvp_engine.limits import require_draws, require_size
 from tvp_engine.model.blocks import block
 from tvp_engine.model.forms import one_each, require_variances
 from tvp_engine.model.structures import processes
+from tvp_engine.support.data import DEFAULT_SEED, Array, frozen, generator, quiet, whole_number
 
 
 @quiet

@@ -7,12 +7,12 @@ from typing import Any, Unpack
 import numpy as np
 
 from tvp_engine import components
-from tvp_engine.data import Array, Labelled, normal_reach, one_of, quiet
-from tvp_engine.estimation.resolve import posterior_of, resolved
+from tvp_engine.inference import posterior_of, resolved
 from tvp_engine.model.regression import Options, Regression, specify
 from tvp_engine.model.sample import Sample
 from tvp_engine.model.state_space import StateSpace
 from tvp_engine.solvers import paths
+from tvp_engine.support.data import Array, Labelled, normal_reach, one_of, quiet
 
 METHODS = {"rts": paths.recursive, "two-filter": paths.two_filters}
 

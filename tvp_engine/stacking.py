@@ -5,12 +5,12 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from tvp_engine.data import Array, Integers, frozen, quiet
 from tvp_engine.errors import InputError
-from tvp_engine.estimation.resolve import resolved
+from tvp_engine.inference import resolved
 from tvp_engine.limits import MAX_DESIGN_CELLS, require_at_most
 from tvp_engine.model.regression import Options, Regression, specify
 from tvp_engine.model.state_space import StateSpace
+from tvp_engine.support.data import Array, Integers, frozen, quiet
 
 
 @dataclass(frozen=True)

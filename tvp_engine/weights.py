@@ -5,14 +5,14 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from tvp_engine.compiled import kernel
-from tvp_engine.data import Array, Integers, Labelled, frozen, probability, quiet
-from tvp_engine.estimation.resolve import posterior_of, resolved
+from tvp_engine.inference import posterior_of, resolved
+from tvp_engine.kernels.compiled import kernel
 from tvp_engine.model.regression import Options, Regression, specify
 from tvp_engine.model.sample import Period
-from tvp_engine.solvers import forward
+from tvp_engine.solvers import sqrt_filter
 from tvp_engine.solvers.combinations import combine, weights_on_y
 from tvp_engine.solvers.likelihood import innovations_of, likelihood
+from tvp_engine.support.data import Array, Integers, Labelled, frozen, probability, quiet
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,7 @@ def combination(regression: Regression, periods: Integers, terms: Array) -> tupl
     if regression.bayes is not None:
         return *posterior_of(regression).combination(periods, terms), 1.0
     model = resolved(regression).model
-    result = forward.run(model, links=True, only=periods)
+    result = sqrt_filter.run(model, links=True, only=periods)
     scale = likelihood(model, innovations_of(model, result)).scale
     combined = combine(model, result, periods, terms)
     return combined.estimate, combined.covariance * scale, scale

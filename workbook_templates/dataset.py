@@ -3,8 +3,8 @@
 import datetime
 from dataclasses import dataclass
 
-from tvp_engine.expressions import Expression
-from tvp_engine.spacing import Step
+from tvp_engine.support.expressions import Expression
+from tvp_engine.support.spacing import Step
 
 
 @dataclass(frozen=True)

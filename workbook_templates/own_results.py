@@ -12,7 +12,7 @@ from addin.functions import TVP_FIT, TVP_REPORT, TVP_SMOOTH
 from addin.functions.report import NO_WARNINGS
 from tvp_engine.errors import InputError
 from workbook_templates.dataset import OwnData
-from workbook_templates.reading.series import shown_time
+from workbook_templates.reading.series.values import shown_time
 
 _FLAGS = (
     'Here q is --q, "const" is --const and "ylags" is --lags. The other options that a warning names are on '

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 
 from addin.files import write_file
-from workbook_templates import var
+from workbook_templates.books import var
+from workbook_templates.books.own_data import describe_blank
+from workbook_templates.books.papers import ito, oya, pollock, sant, sarris
+from workbook_templates.books.recipes import workbook as recipes
 from workbook_templates.catalog import BUILT
-from workbook_templates.kit.book import Book
-from workbook_templates.kit.saving import save
-from workbook_templates.own_data import describe_blank
-from workbook_templates.papers import ito, oya, pollock, sant, sarris
-from workbook_templates.recipes import workbook as recipes
+from workbook_templates.xlsx.book import Book
+from workbook_templates.xlsx.saving import save
 
 DESCRIPTIONS: dict[str, Callable[[], Book]] = {
     "Recipes": recipes.describe,

@@ -8,7 +8,7 @@ import numpy as np
 from addin.call import Call
 from addin.cells import MAX_TEXT, Table
 from addin.declaration import FUNCTIONS, Argument, WorksheetFunction, worksheet_function
-from tvp_engine.data import one_of
+from tvp_engine.support.data import one_of
 from tvp_engine.version import __version__
 
 
@@ -55,7 +55,7 @@ def _engine() -> Table:
 
 
 def _kernels() -> str:
-    from tvp_engine.compiled import HAVE_NUMBA, WEBASSEMBLY  # numba is slow to import
+    from tvp_engine.kernels.compiled import HAVE_NUMBA, WEBASSEMBLY  # numba is slow to import
 
     if HAVE_NUMBA:
         return "Compiled by numba."

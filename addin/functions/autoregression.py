@@ -12,8 +12,8 @@ from addin.functions import var_shocks
 from addin.functions.fitting import SUMMARY_HEADER, feed, summary_rows
 from addin.functions.paths import covariance_periods, window_table
 from addin.functions.shared import ESTIMATE_OUTPUTS, LEVEL, MODEL_OPTIONS, PERIOD2, SEED, SMOOTH_OUTPUTS, Q, Y
-from addin.model import read_level, read_model, read_periods
-from addin.observations import Observations, read_observations
+from addin.inputs.model import read_level, read_model, read_periods
+from addin.inputs.observations import Observations, read_observations
 from tvp_engine.errors import InputError
 
 if TYPE_CHECKING:

@@ -7,10 +7,10 @@ from addin.call import Call
 from addin.cells import Cell, Table
 from addin.declaration import Argument, Option, worksheet_function
 from addin.functions.shared import POSTERIOR_OPTIONS, X, Y
-from addin.model import read_level, read_model, read_periods
-from addin.observations import Observations
+from addin.inputs.model import read_level, read_model, read_periods
+from addin.inputs.observations import Observations
+from addin.inputs.settings import labelled_block
 from addin.parsing import read_block, shown, trimmed
-from addin.settings import labelled_block
 from tvp_engine.errors import InputError
 from tvp_engine.model.blocks import Block
 

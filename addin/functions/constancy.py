@@ -5,8 +5,8 @@ from addin.call import Call
 from addin.cells import Cell, Table
 from addin.declaration import Option, worksheet_function
 from addin.functions.shared import DATA_OPTIONS, SEED, X, Y
-from addin.model import read_level, read_model
-from addin.observations import Observations
+from addin.inputs.model import read_level, read_model
+from addin.inputs.observations import Observations
 
 HEADER: list[Cell] = ["test", "statistic", "p-value", "verdict", "peak"]
 _CHARTS = {"cusum": "cusum", "olscusum": "ols_cusum", "cusumsq": "cusumsq", "f": "f"}

@@ -7,7 +7,7 @@ from addin.call import Call
 from addin.cells import Table
 from addin.declaration import Argument, Option, worksheet_function
 from addin.functions.shared import LEVEL, MODEL_OPTIONS, POSTERIOR_OPTIONS, SEED, Q, X, Y
-from addin.model import read_level, read_model, read_periods
+from addin.inputs.model import read_level, read_model, read_periods
 from addin.parsing import shown
 from tvp_engine.errors import InputError
 from tvp_engine.limits import require_at_most

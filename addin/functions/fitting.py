@@ -10,7 +10,7 @@ from addin.call import Call
 from addin.cells import Cell, Table
 from addin.declaration import worksheet_function
 from addin.functions.shared import LEVEL, POSTERIOR_OPTIONS, Q, X, Y
-from addin.model import read_level, read_regression
+from addin.inputs.model import read_level, read_regression
 from tvp_engine.errors import InputError
 
 if TYPE_CHECKING:

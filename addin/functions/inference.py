@@ -10,11 +10,11 @@ from addin.cells import Table
 from addin.declaration import Argument, Option, worksheet_function
 from addin.functions.autoregression import forecast_autoregression, read_autoregression
 from addin.functions.shared import LEVEL, MODEL_OPTIONS, POSTERIOR_OPTIONS, SEED, Q, X, Y
-from addin.model import read_level, read_model, read_regression, read_seed
-from addin.observations import Observations, read_observations
+from addin.inputs.model import read_level, read_model, read_regression, read_seed
+from addin.inputs.observations import Observations, read_observations
+from addin.inputs.restrictions import read_restrictions
+from addin.inputs.settings import labelled_block, without_numeric_header
 from addin.parsing import transposed, used_length
-from addin.restrictions import read_restrictions
-from addin.settings import labelled_block, without_numeric_header
 from tvp_engine.errors import InputError
 from tvp_engine.model.blocks import Block
 

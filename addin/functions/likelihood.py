@@ -5,7 +5,7 @@ from addin.call import Call
 from addin.cells import Table
 from addin.declaration import Argument, worksheet_function
 from addin.functions.shared import MODEL_OPTIONS, Q, X, Y
-from addin.model import read_model, read_regression
+from addin.inputs.model import read_model, read_regression
 from addin.parsing import read_block, split_labels, transposed, trimmed
 from tvp_engine.errors import InputError
 

@@ -21,8 +21,8 @@ from addin.functions.shared import (
     X,
     Y,
 )
-from addin.model import read_level, read_periods, read_regression
-from addin.observations import Observations
+from addin.inputs.model import read_level, read_periods, read_regression
+from addin.inputs.observations import Observations
 
 if TYPE_CHECKING:
     from tvp_engine.weights import GainRows

@@ -9,9 +9,9 @@ from addin.call import Call
 from addin.cells import Table
 from addin.declaration import Argument, Option, worksheet_function
 from addin.functions.shared import DATA_OPTIONS, FILTER_OUTPUTS, LEVEL, PERIOD, X, Y
-from addin.model import read_level, read_model, read_periods
+from addin.inputs.model import read_level, read_model, read_periods
 from tvp_engine.errors import InputError
-from tvp_engine.model.statement import Model
+from tvp_engine.model.spec import Model
 
 if TYPE_CHECKING:
     from tvp_engine.least_squares import LeastSquares

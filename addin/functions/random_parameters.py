@@ -9,8 +9,8 @@ from addin.call import Call
 from addin.cells import Table
 from addin.declaration import Argument, Option, worksheet_function
 from addin.functions.shared import CONST, ESTIMATE_OUTPUTS, HEADER, LEVEL, Y
-from addin.model import read_level, read_model
-from addin.settings import labelled_block
+from addin.inputs.model import read_level, read_model
+from addin.inputs.settings import labelled_block
 from tvp_engine.model.blocks import Block
 
 

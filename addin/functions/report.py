@@ -9,9 +9,9 @@ from addin.call import Call
 from addin.cells import MAX_TEXT, Cell, Table
 from addin.declaration import worksheet_function
 from addin.functions.shared import CONST, LEVEL, POSTERIOR_OPTIONS, Q, X, Y
-from addin.model import read_level, read_model
+from addin.inputs.model import read_level, read_model
 from addin.parsing import shown
-from tvp_engine.model.statement import Model
+from tvp_engine.model.spec import Model
 
 if TYPE_CHECKING:
     from tvp_engine.reporting.summary import Report

@@ -8,10 +8,10 @@ from addin.call import Call
 from addin.cells import Table
 from addin.declaration import Argument, Option, worksheet_function
 from addin.functions.shared import AR, MA, MODEL_OPTIONS, SEED, X, Y
-from addin.model import read_model, read_seed
-from addin.observations import Observations
+from addin.inputs.model import read_model, read_seed
+from addin.inputs.observations import Observations
+from addin.inputs.settings import labelled_block, names_coefficients
 from addin.parsing import trimmed
-from addin.settings import labelled_block, names_coefficients
 from tvp_engine.errors import InputError
 from tvp_engine.model.blocks import Block
 

@@ -8,8 +8,8 @@ import numpy as np
 from addin import layout
 from addin.call import Call
 from addin.cells import Cell, Table
-from addin.model import read_level, read_periods, read_seed
-from addin.observations import Observations
+from addin.inputs.model import read_level, read_periods, read_seed
+from addin.inputs.observations import Observations
 
 if TYPE_CHECKING:
     from tvp_engine.autoregressions import Autoregression

@@ -16,8 +16,8 @@ from addin.declaration import WorksheetFunction
 from addin.excel.parameters import description, parameters
 from addin.functions import FUNCTIONS
 from addin.lite.fingerprints import EngineSource
+from tvp_engine.kernels.webassembly import PAYLOAD
 from tvp_engine.version import __version__
-from tvp_engine.webassembly import PAYLOAD
 
 MODULE_FILE = Path(__file__).with_name("kernels.wasm")
 MANIFEST_FILE = Path(__file__).with_name("kernels.json")

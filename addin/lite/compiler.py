@@ -30,7 +30,7 @@ from addin.lite.bundle import MANIFEST_FILE, MODULE_FILE, sources
 from addin.lite.entry_points import entry_point
 from addin.lite.fingerprints import EngineSource
 from addin.warm_up import warm_up
-from tvp_engine.webassembly import signature
+from tvp_engine.kernels.webassembly import signature
 
 Called = tuple[str, str]  # a kernel's full name, and a signature
 

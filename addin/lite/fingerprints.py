@@ -90,7 +90,7 @@ class EngineSource:
         while waiting:
             module, name = waiting.pop()
             # How a kernel is dispatched is no part of it.
-            if f"{module}.{name}" not in found and module != "tvp_engine.compiled":
+            if f"{module}.{name}" not in found and module != "tvp_engine.kernels.compiled":
                 found[f"{module}.{name}"], named = self.code(module, name)
                 waiting += named
         return {name: code for name, code in found.items() if code}

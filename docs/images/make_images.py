@@ -5,10 +5,10 @@ import tempfile
 from pathlib import Path
 
 from addin.calc.office import find_libreoffice, profile_arguments
+from workbook_templates.books.own_data import build_own_workbook
+from workbook_templates.books.papers.sources import us_macro
 from workbook_templates.catalog import TEMPLATES
 from workbook_templates.dataset import OwnData
-from workbook_templates.own_data import build_own_workbook
-from workbook_templates.papers.sources import us_macro
 
 DOTS_PER_INCH = "130"
 

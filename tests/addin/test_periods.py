@@ -3,7 +3,7 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
-from addin.periods import period_keys
+from addin.times.periods import period_keys
 from tvp_engine.errors import InputError
 
 

@@ -13,7 +13,7 @@ from addin.cells import VALUE
 from addin.functions import FUNCTIONS
 from addin.time_limit import TIMEOUT_SETTING
 from tests.support.slow_work import Endless
-from tvp_engine.estimation import cache
+from tvp_engine.estimation import estimate as estimation
 
 Y = [[1.0], [4.0], [2.0], [7.0], [5.0], [9.5]]
 
@@ -27,7 +27,7 @@ def test_a_time_out_in_calcs_worker_ends_the_work_and_keeps_the_fits(monkeypatch
         patch.setenv(TIMEOUT_SETTING, "0.1")
         assert "no answer in 0.1 seconds" in json.loads(worker.answer(b'["SLOW", []]'))[0][1]
     assert endless.ended.wait(30)
-    monkeypatch.setattr(cache, "estimate", None)
+    monkeypatch.setattr(estimation, "estimate", None)
     assert worker.answer(request) == fitted
 
 
@@ -36,7 +36,7 @@ def test_a_fit_that_cannot_be_interrupted_blocks_no_cached_fit_and_spoils_nothin
     fitted = FUNCTIONS["TVP_SMOOTH"](Y, None, "ml")
     inside, kernel = threading.Event(), threading.Lock()
     with kernel, monkeypatch.context() as patch:
-        patch.setattr(cache, "estimate", lambda *_: inside.set() or kernel.acquire() or Endless()())
+        patch.setattr(estimation, "estimate", lambda *_: inside.set() or kernel.acquire() or Endless()())
         runner.begin(lambda: FUNCTIONS["TVP_SMOOTH"](other, None, "ml"))
         assert inside.wait(30)
         assert runner.cancel() == [[VALUE, running.CANCELLED]]

@@ -9,7 +9,7 @@ import pytest
 
 from addin.cells import serial
 from addin.parsing import is_word, read_column
-from addin.timeline import read_timeline
+from addin.times.timeline import read_timeline
 from tests.support.data_files import lines, read
 from tvp_engine.errors import InputError
 

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from tvp_engine.errors import InputError
-from tvp_engine.expressions import Function, Name, Number, Operation, evaluate, names_in, parse
+from tvp_engine.support.expressions import Function, Name, Number, Operation, evaluate, names_in, parse
 
 ARITIES = {"log": (1,), "long run": (1,), "lag": (1, 2)}
 VALUES = {"a": np.array([2.0, 0.0, -1.0]), "b": np.array([3.0, 5.0, 0.5])}

@@ -22,8 +22,8 @@ import pytest
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from addin.calc.office import find_libreoffice
-from workbook_templates.trial import calc, host
-from workbook_templates.trial.host import Error
+from workbook_templates.selftest import calc, host
+from workbook_templates.selftest.host import Error
 
 # Calc trusts the values saved in an .xlsx unless this is 0.
 SETTINGS = """<?xml version="1.0" encoding="UTF-8"?>

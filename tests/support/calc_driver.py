@@ -1,6 +1,6 @@
 """The product's driver of Calc, with further requests for tests. It runs in LibreOffice's Python."""
 
-from workbook_templates.trial import calc_driver
+from workbook_templates.selftest import calc_driver
 
 FILTERS = {"pdf": "calc_pdf_Export", "ods": "calc8", "xlsx": "Calc MS Excel 2007 XML"}
 CONTENTS = 1 | 2 | 4 | 16  # numbers, dates, text and formulas

@@ -1,6 +1,6 @@
 """The self-test workbook's expected values, from dense textbook formulas. It uses nothing of the engine.
 
-`python -m tests.support.self_test_oracle` writes them to workbook_templates/self_test_values.json.
+`python -m tests.support.self_test_oracle` writes them to workbook_templates/selftest/values.json.
 """
 
 import json
@@ -12,7 +12,7 @@ from numpy.linalg import inv, lstsq, slogdet, solve
 from scipy import optimize, stats
 from scipy.linalg import toeplitz
 
-from workbook_templates import self_test_checks as checks
+from workbook_templates.selftest import checks as checks
 
 
 class Walk:
@@ -206,5 +206,5 @@ def computed_values():
 
 
 if __name__ == "__main__":
-    path = Path(checks.__file__).with_name("self_test_values.json")
+    path = Path(checks.__file__).with_name("values.json")
     path.write_text(json.dumps(computed_values(), indent=2) + "\n")

@@ -13,9 +13,9 @@ from lxml import etree
 from scipy.linalg import block_diag
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_col_to_name, xl_rowcol_to_cell
 
-from workbook_templates.kit.saving import save
-from workbook_templates.kit.sheets import NOTICE_ROW
 from workbook_templates.rebuild import DESCRIPTIONS
+from workbook_templates.xlsx.saving import save
+from workbook_templates.xlsx.sheets import NOTICE_ROW
 
 ACROSS_MACHINES = 1e-5  # where a search for a maximum stops depends on the last digits
 # These use "bayes", and a processor's rounding decides which path a chain takes.

@@ -13,10 +13,10 @@ from addin.excel.standalone import vba_project
 from addin.excel.xlam import RIBBON_PART, build_addin
 from workbook_templates.catalog import BUILT, TEMPLATES
 from workbook_templates.cli import main
-from workbook_templates.kit.saving import save
 from workbook_templates.lite import lite_workbook
 from workbook_templates.rebuild import DESCRIPTIONS
-from workbook_templates.self_test import build_self_test
+from workbook_templates.selftest.workbook import build_self_test
+from workbook_templates.xlsx.saving import save
 
 FILES = {
     "tvp-excel.xlam": lambda: build_addin(TEMPLATES),

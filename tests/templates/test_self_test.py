@@ -5,8 +5,14 @@ import pytest
 
 from addin.functions import FUNCTIONS
 from tests.support.self_test_oracle import computed_values
-from workbook_templates.self_test import FIRST_ROW, SHEET, VERDICT_CELL, build_self_test, expected_values
-from workbook_templates.self_test_checks import CHECKS
+from workbook_templates.selftest.checks import CHECKS
+from workbook_templates.selftest.workbook import (
+    FIRST_ROW,
+    SHEET,
+    VERDICT_CELL,
+    build_self_test,
+    expected_values,
+)
 
 
 @pytest.fixture

@@ -8,8 +8,8 @@ import numpy as np
 
 from tvp_engine.autoregressions import responses
 from tvp_engine.autoregressions.system import System
-from tvp_engine.data import Array, probability
 from tvp_engine.limits import MAX_SIMULATED_NUMBERS, require_at_most
+from tvp_engine.support.data import Array, probability
 
 BATCH_NUMBERS = 100_000  # of the lag matrices at once, which keeps the work in the processor's cache
 MAX_WORK = 20_000_000_000  # multiplications, about half a minute

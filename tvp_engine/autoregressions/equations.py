@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from tvp_engine.data import Array
 from tvp_engine.errors import InputError
 from tvp_engine.limits import MAX_SIMULATED_NUMBERS, require_at_most
 from tvp_engine.model.blocks import Block
 from tvp_engine.model.regression import Regression, regression_of
 from tvp_engine.model.sample import Sample
-from tvp_engine.model.statement import Model
+from tvp_engine.model.spec import Model
+from tvp_engine.support.data import Array
 
 _BY_EQUATION = ("q", "r", "phi", "b0", "p0", "shape", "structure", "weights", "drift_prior")
 _OF_THE_NOISE = ("r", "weights")

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from tvp_engine.autoregressions.system import System, lagged
-from tvp_engine.data import Array
 from tvp_engine.errors import InputError
 from tvp_engine.solvers.paths import stacked
+from tvp_engine.support.data import Array
 
 
 def multipliers(matrices: Array) -> Array:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from tvp_engine.autoregressions import analysis
-from tvp_engine.autoregressions.apart import MAX_DRIFT_SHARE, Apart
+from tvp_engine.autoregressions.by_equation import MAX_DRIFT_SHARE, Apart
 from tvp_engine.estimation.notes import cautions
 
 # With more of the draws explosive, the bands of responses and forecasts fan out within a few years.

@@ -3,8 +3,8 @@
 import numpy as np
 
 from tvp_engine.autoregressions.system import System
-from tvp_engine.data import Array, normal_reach
 from tvp_engine.forecasting import Outlook, factor_of, outlook, spread
+from tvp_engine.support.data import Array, normal_reach
 
 
 def project(

@@ -10,7 +10,7 @@ from itertools import islice
 
 import numpy as np
 
-from tvp_engine.data import Array
+from tvp_engine.support.data import Array
 
 SHOCKS = ("unit", "cholesky", "cholesky unit", "generalised")
 # A root this little above 1 is a unit root with rounding.

@@ -7,21 +7,30 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from tvp_engine import components
-from tvp_engine.autoregressions.apart import Apart
-from tvp_engine.autoregressions.cores import on_every_core
+from tvp_engine.autoregressions.by_equation import Apart
 from tvp_engine.autoregressions.inefficiency import inefficiency, multipliers, null_inefficiency
 from tvp_engine.autoregressions.shocks import Shocks
 from tvp_engine.autoregressions.system import build
-from tvp_engine.data import DEFAULT_SEED, Array, Labelled, frozen, generator, probability, quiet, whole_number
 from tvp_engine.drawing import require_enough_draws
 from tvp_engine.errors import InputError
 from tvp_engine.forecasting import FORECAST_DRAWS, Forecast, horizon_of
 from tvp_engine.limits import require_draws
-from tvp_engine.model.door import Options, stated
+from tvp_engine.model.from_python import Options, stated
 from tvp_engine.model.regression import Regression
 from tvp_engine.model.sample import Period
-from tvp_engine.model.statement import Model
+from tvp_engine.model.spec import Model
 from tvp_engine.outliers import Disturbances, disturbances_of
+from tvp_engine.support.data import (
+    DEFAULT_SEED,
+    Array,
+    Labelled,
+    frozen,
+    generator,
+    probability,
+    quiet,
+    whole_number,
+)
+from tvp_engine.support.threads import on_every_core
 from tvp_engine.weights import GainRows, gain_rows
 
 if TYPE_CHECKING:

@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from tvp_engine.autoregressions.equations import by_period, shares, triangular
-from tvp_engine.data import Array, Labelled
 from tvp_engine.errors import InputError
-from tvp_engine.estimation.resolve import resolved
+from tvp_engine.inference import resolved
 from tvp_engine.limits import MAX_COEFFICIENTS, require_at_most, require_size
 from tvp_engine.model.regression import Regression, regression_of
 from tvp_engine.model.sample import Period, Sample, arrange
-from tvp_engine.model.statement import GAPS, Model
+from tvp_engine.model.spec import GAPS, Model
+from tvp_engine.support.data import Array, Labelled
 
 
 @dataclass(frozen=True)

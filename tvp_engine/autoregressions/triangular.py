@@ -11,15 +11,15 @@ import numpy as np
 
 from tvp_engine import components
 from tvp_engine.autoregressions.analysis import quantiles
-from tvp_engine.autoregressions.cores import on_every_core
 from tvp_engine.autoregressions.equations import FEWEST_DRAWS, SEED_STRIDE
 from tvp_engine.autoregressions.responses import error_sds
 from tvp_engine.autoregressions.system import System
 from tvp_engine.bayes.posterior import Posterior, posterior
-from tvp_engine.data import Array
 from tvp_engine.errors import InputError
-from tvp_engine.estimation.cache import Cache, content_key
 from tvp_engine.forecasting import spread
+from tvp_engine.support.cache import Cache, content_key
+from tvp_engine.support.data import Array
+from tvp_engine.support.threads import on_every_core
 from tvp_engine.weights import covariance_across
 
 HELD_NUMBERS = 25_000_000  # 200 MB. A large system has fewer draws of its paths

@@ -4,14 +4,14 @@ import numpy as np
 
 from tvp_engine.backtesting.targets import Forecasts, Prospect, Schedule, Target
 from tvp_engine.bayes.mixture import Mixture
-from tvp_engine.data import Array, Integers
 from tvp_engine.errors import InputError
 from tvp_engine.estimation.estimate import Estimate, estimate
 from tvp_engine.filtering import filter_of
 from tvp_engine.model.regression import Regression, regression_of
-from tvp_engine.model.statement import Model
+from tvp_engine.model.spec import Model
+from tvp_engine.model.vintages import known_at, periods_of_rows
 from tvp_engine.solvers.likelihood import innovations
-from tvp_engine.vintages import known_at, periods_of_rows
+from tvp_engine.support.data import Array, Integers
 from tvp_engine.weights import combination
 
 

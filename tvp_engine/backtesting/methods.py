@@ -9,8 +9,8 @@ from tvp_engine.errors import InputError
 from tvp_engine.least_squares.discount import LEAST_DISCOUNT
 from tvp_engine.model.blocks import Block
 from tvp_engine.model.regression import METHODS
-from tvp_engine.model.statement import Model
-from tvp_engine.words import nearest
+from tvp_engine.model.spec import Model
+from tvp_engine.support.words import nearest
 
 DEFAULT_METHODS = ("0", "ml")
 MAX_METHODS = 20

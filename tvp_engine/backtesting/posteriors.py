@@ -5,12 +5,12 @@ import numpy as np
 from tvp_engine.backtesting.targets import Forecasts, Schedule, Target
 from tvp_engine.bayes.mixture import Mixture
 from tvp_engine.bayes.posterior import Posterior, following, sampled
-from tvp_engine.bayes.settings import Settings
-from tvp_engine.bayes.statement import require_supported
-from tvp_engine.data import Array
+from tvp_engine.bayes.supported import require_supported
+from tvp_engine.model.bayes_options import Settings
 from tvp_engine.model.regression import regression_of
-from tvp_engine.model.statement import Model
-from tvp_engine.vintages import known_at, periods_of_rows
+from tvp_engine.model.spec import Model
+from tvp_engine.model.vintages import known_at, periods_of_rows
+from tvp_engine.support.data import Array
 
 
 def posterior_forecasts(model: Model, schedule: Schedule) -> Forecasts:

@@ -21,18 +21,18 @@ from tvp_engine.backtesting.methods import (
 )
 from tvp_engine.backtesting.scores import Score, diebold_mariano, score
 from tvp_engine.backtesting.targets import Forecasts, Schedule, schedule_of
-from tvp_engine.data import Integers, Labelled, probability, quiet
 from tvp_engine.errors import InputError
-from tvp_engine.estimation.cache import Cache, content_key
 from tvp_engine.forecasting import horizon_of
 from tvp_engine.limits import require_at_most
-from tvp_engine.made_lags import lags_among_regressors
 from tvp_engine.model.blocks import Block, block
-from tvp_engine.model.door import Options, stated
+from tvp_engine.model.from_python import Options, stated
+from tvp_engine.model.made_lags import lags_among_regressors
 from tvp_engine.model.regression import regression_of
 from tvp_engine.model.sample import Sample, arrange
-from tvp_engine.model.statement import Model
-from tvp_engine.vintages import periods_of_rows
+from tvp_engine.model.spec import Model
+from tvp_engine.model.vintages import periods_of_rows
+from tvp_engine.support.cache import Cache, content_key
+from tvp_engine.support.data import Integers, Labelled, probability, quiet
 
 MOST_BY_DEFAULT = 250  # periods forecast when `first` is left out: a year of days, and a bound on the time
 # For one method, a few minutes: forecasts x rows x states squared, and forecasts x horizon.

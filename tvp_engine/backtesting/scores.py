@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tvp_engine.backtesting.targets import Forecasts
-from tvp_engine.data import Array, Integers
+from tvp_engine.support.data import Array, Integers
 
 FEWEST_COMPARED = 8  # periods; with fewer, the variance of the loss is a guess
 SAME_LOSS = 1e-9  # differences below this share of the loss are rounding

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tvp_engine.bayes.mixture import Mixture
-from tvp_engine.data import Array, Integers, Mask
 from tvp_engine.errors import InputError, LimitError
 from tvp_engine.model.lags import by_period
 from tvp_engine.model.sample import Sample, arrange
-from tvp_engine.model.statement import GAPS, Model
+from tvp_engine.model.spec import GAPS, Model
+from tvp_engine.support.data import Array, Integers, Mask
 
 
 @dataclass(frozen=True)

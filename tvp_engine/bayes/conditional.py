@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tvp_engine.bayes.kalman import run_filter, set_errors
 from tvp_engine.bayes.parameters import DRIFT, FREEDOM, LEVEL, PERSISTENCE, VOLATILITY
 from tvp_engine.bayes.sampling import Kept
 from tvp_engine.bayes.simulation import draw_path
-from tvp_engine.bayes.states import run_filter, set_errors
 from tvp_engine.bayes.sweep import LOST
 from tvp_engine.bayes.system import System
-from tvp_engine.data import Array, Integers
 from tvp_engine.errors import InputError
 from tvp_engine.model.state_space import Rows, StateSpace
+from tvp_engine.support.data import Array, Integers
 
 MAX_LOG_VARIANCE = 200.0  # a random walk followed far enough ahead would overflow
 

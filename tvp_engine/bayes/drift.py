@@ -1,15 +1,15 @@
 """The drifts' sds given the path, in two forms that are interwoven (Bitto and Fruehwirth-Schnatter 2019).
 
-The letters are those of `states`.
+The letters are those of `kalman`.
 """
 
 import math
 
+from tvp_engine.bayes.kalman import downdate_upper, draw_unknowns, factorise
 from tvp_engine.bayes.parameters import DRIFT, DRIFT_SCALE
-from tvp_engine.bayes.states import downdate_upper, draw_unknowns, factorise
 from tvp_engine.bayes.variates import gamma, uniform
-from tvp_engine.compiled import kernel
-from tvp_engine.data import Array, Integers
+from tvp_engine.kernels.compiled import kernel
+from tvp_engine.support.data import Array, Integers
 
 
 @kernel

@@ -8,8 +8,8 @@ import numpy as np
 from tvp_engine.bayes.conditional import Conditionals
 from tvp_engine.bayes.mixture import Mixture
 from tvp_engine.bayes.parameters import FREEDOM
-from tvp_engine.data import Array, Integers
 from tvp_engine.limits import require_at_most, require_draws
+from tvp_engine.support.data import Array, Integers
 
 MAX_HORIZON = 1000
 MIXTURE_NUMBERS, FEWEST_DRAWS = 1_000_000, 200  # periods x components, and the draws that make them

@@ -6,6 +6,7 @@ as the data allow, which matters most for a drift near zero, and for noise that 
 
 import math
 
+from tvp_engine.bayes.kalman import run_filter
 from tvp_engine.bayes.noise import fill_noise
 from tvp_engine.bayes.parameters import (
     BUMP,
@@ -20,10 +21,9 @@ from tvp_engine.bayes.parameters import (
     level_prior,
     root_prior,
 )
-from tvp_engine.bayes.states import run_filter
 from tvp_engine.bayes.variates import accepts, jump, uniform
-from tvp_engine.compiled import kernel
-from tvp_engine.data import Array, Integers
+from tvp_engine.kernels.compiled import kernel
+from tvp_engine.support.data import Array, Integers
 
 NARROWEST_BUMP = 6.0  # periods either side. Shorter swings of the volatility mix well given the path
 

@@ -1,11 +1,11 @@
-"""A state space model's matrices in the forms that the kernels of `states` take."""
+"""A state space model's matrices in the forms that the kernels of `kalman` take."""
 
 import numpy as np
 
 from tvp_engine.bayes.parameters import DRIFT
-from tvp_engine.bayes.statement import Drift
-from tvp_engine.data import Array, Integers, Mask
-from tvp_engine.solvers.lanes import padded
+from tvp_engine.bayes.supported import Drift
+from tvp_engine.kernels.simd import padded
+from tvp_engine.support.data import Array, Integers, Mask
 
 
 def connected(linked: Mask) -> list[Integers]:

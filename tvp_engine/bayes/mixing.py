@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tvp_engine.data import Array
+from tvp_engine.support.data import Array
 
 STILL = 1e-12  # a spread below this share of the values is rounding: the quantity is fixed
 

@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from tvp_engine.compiled import kernel
-from tvp_engine.data import Array, normal_reach
+from tvp_engine.kernels.compiled import kernel
+from tvp_engine.support.data import Array, normal_reach
 
 TOLERANCE = 1e-4  # of a Newton step, in sds. It leaves an error of about its square
 MAX_STEPS = 80

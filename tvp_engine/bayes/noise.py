@@ -11,6 +11,7 @@ import math
 
 import numpy as np
 
+from tvp_engine.bayes.kalman import LARGE
 from tvp_engine.bayes.parameters import (
     FREEDOM,
     FREEDOM_RATE,
@@ -25,10 +26,9 @@ from tvp_engine.bayes.parameters import (
     level_prior,
     root_prior,
 )
-from tvp_engine.bayes.states import LARGE
 from tvp_engine.bayes.variates import accepts, gamma, jump, normal, uniform
-from tvp_engine.compiled import kernel
-from tvp_engine.data import Array, Integers
+from tvp_engine.kernels.compiled import kernel
+from tvp_engine.support.data import Array, Integers
 
 # Ten normals that stand for the log of a chi-squared (Omori, Chib, Shephard and Nakajima 2007, Table 1).
 WEIGHTS = (0.00609, 0.04775, 0.13057, 0.20674, 0.22715, 0.18842, 0.12047, 0.05591, 0.01575, 0.00115)

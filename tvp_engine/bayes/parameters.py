@@ -2,8 +2,8 @@
 
 import math
 
-from tvp_engine.compiled import kernel
-from tvp_engine.data import Array
+from tvp_engine.kernels.compiled import kernel
+from tvp_engine.support.data import Array
 
 # theta: the level of the noise's log variance, the sd and persistence of its steps, the degrees of
 # freedom, each drift's sd, and last the partial autocorrelations of the errors.

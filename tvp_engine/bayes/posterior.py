@@ -15,17 +15,17 @@ from tvp_engine.bayes.conditional import Conditionals
 from tvp_engine.bayes.future import Future, expected, predict, predict_sums, simulate
 from tvp_engine.bayes.mixture import Mixture
 from tvp_engine.bayes.sampling import DEFAULT_DRAWS, Kept, Mixing, resume, sample, stream
-from tvp_engine.bayes.settings import Settings
 from tvp_engine.bayes.summary import Summary, drift_evidence, noise_parameters, summarise
 from tvp_engine.bayes.system import System, standardise
-from tvp_engine.data import Array, Integers, frozen, probability, quiet
-from tvp_engine.estimation.cache import Cache, content_key
 from tvp_engine.limits import require_draws
+from tvp_engine.model.bayes_options import Settings
 from tvp_engine.model.regression import Regression
 from tvp_engine.model.state_space import StateSpace
-from tvp_engine.solvers import forward
+from tvp_engine.solvers import sqrt_filter
 from tvp_engine.solvers.combinations import combine, weights_on_y
 from tvp_engine.solvers.paths import stacked
+from tvp_engine.support.cache import Cache, content_key
+from tvp_engine.support.data import Array, Integers, frozen, probability, quiet
 
 # Every second draw is averaged over, as neighbours are alike; fewer where the solvers' cubic cost would show.
 AVERAGING_WORK, FEWEST_AVERAGED = 1e9, 125  # draws x rows x states cubed
@@ -117,7 +117,7 @@ class Posterior:
         """Mean and covariance of the sum over j of terms[j] (p, k) times the states of periods[j]."""
         estimates, within = [], np.zeros((terms.shape[1],) * 2)
         for model in self.models():
-            combined = combine(model, forward.run(model, links=True, only=periods), periods, terms)
+            combined = combine(model, sqrt_filter.run(model, links=True, only=periods), periods, terms)
             estimates.append(combined.estimate)
             within += combined.covariance
         mean = np.mean(estimates, axis=0)

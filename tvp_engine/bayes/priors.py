@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from tvp_engine.bayes.settings import Settings
-from tvp_engine.bayes.statement import Drift
-from tvp_engine.data import Array
+from tvp_engine.bayes.supported import Drift
 from tvp_engine.errors import InputError
+from tvp_engine.model.bayes_options import Settings
+from tvp_engine.support.data import Array
 
 # All the drifts together, each at its prior's scale, move y by this many typical residuals in the sample.
 DRIFT_REACH = 2.0

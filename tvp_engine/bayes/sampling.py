@@ -20,11 +20,11 @@ from tvp_engine.bayes.parameters import (
     STRETCH,
     VOLATILITY,
 )
-from tvp_engine.bayes.settings import Settings
 from tvp_engine.bayes.sweep import Chain
 from tvp_engine.bayes.system import System
-from tvp_engine.data import Array, Integers
 from tvp_engine.errors import InputError
+from tvp_engine.model.bayes_options import Settings
+from tvp_engine.support.data import Array, Integers
 
 CHAINS = 4
 DEFAULT_DRAWS, FEWEST_DRAWS, MOST_DRAWS = 1000, 200, 20_000  # kept. More paths than this share them

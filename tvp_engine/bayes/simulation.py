@@ -1,12 +1,12 @@
-"""A draw of the states' path given the variances, after the filter of `states` and in its letters."""
+"""A draw of the states' path given the variances, after the filter of `kalman` and in its letters."""
 
 import math
 
-from tvp_engine.bayes.states import draw_unknowns, set_errors
+from tvp_engine.bayes.kalman import draw_unknowns, set_errors
 from tvp_engine.bayes.variates import normal
-from tvp_engine.compiled import kernel, step
-from tvp_engine.data import Array, Integers
-from tvp_engine.solvers.lanes import unsigned
+from tvp_engine.kernels.compiled import kernel, step
+from tvp_engine.kernels.simd import unsigned
+from tvp_engine.support.data import Array, Integers
 
 
 @step

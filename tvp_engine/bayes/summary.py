@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tvp_engine.bayes.conditional import Conditionals
+from tvp_engine.bayes.kalman import run_filter
 from tvp_engine.bayes.parameters import (
     CONSTANT,
     DRIFT,
@@ -17,8 +18,7 @@ from tvp_engine.bayes.parameters import (
     VOLATILITY,
 )
 from tvp_engine.bayes.sampling import Mixing
-from tvp_engine.bayes.states import run_filter
-from tvp_engine.data import Array, probability
+from tvp_engine.support.data import Array, probability
 
 MAX_EVIDENCE = 1000.0  # larger Bayes factors rest on the few draws that come nearest to no drift
 NODES = 16  # for the integral over one drift's sd

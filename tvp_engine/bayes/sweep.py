@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from tvp_engine.bayes.drift import draw_centred, draw_non_centred
+from tvp_engine.bayes.kalman import run_filter
 from tvp_engine.bayes.marginal import move_marginally
 from tvp_engine.bayes.noise import (
     component_table,
@@ -20,12 +21,11 @@ from tvp_engine.bayes.noise import (
 )
 from tvp_engine.bayes.parameters import BUMP, CONSTANT, DRIFT, LEVEL, STRETCH, TRADE
 from tvp_engine.bayes.simulation import draw_path
-from tvp_engine.bayes.states import run_filter
 from tvp_engine.bayes.system import System
-from tvp_engine.compiled import kernel
-from tvp_engine.data import Array, Integers
 from tvp_engine.errors import InputError
-from tvp_engine.solvers.lanes import padded
+from tvp_engine.kernels.compiled import kernel
+from tvp_engine.kernels.simd import padded
+from tvp_engine.support.data import Array, Integers
 
 BLOCK_NUMBERS = 60_000  # random numbers drawn at once: they stay in the processor's cache
 SPARE_NUMBERS = 100  # for the parameters' steps, and gamma variates that are tried again

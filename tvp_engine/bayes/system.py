@@ -1,7 +1,7 @@
 """A regression as the sampler's kernels take it: trimmed, free of units, and with its priors.
 
 y is the residual of least squares over `unit`, a typical one, and each state is in units that move y by
-about that much. `states` describes the matrices.
+about that much. `kalman` describes the matrices.
 """
 
 import math
@@ -10,20 +10,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tvp_engine.bayes import matrices, priors
-from tvp_engine.bayes.settings import VOLATILITIES, Settings
-from tvp_engine.bayes.statement import (
-    Drift,
-    drifts_of,
-    dynamics_of,
-    error_partials,
-    require_supported,
-)
-from tvp_engine.data import Array, Integers
+from tvp_engine.bayes.supported import Drift, drifts_of, dynamics_of, error_partials, require_supported
 from tvp_engine.errors import InputError
 from tvp_engine.limits import require_at_most
+from tvp_engine.model.bayes_options import VOLATILITIES, Settings
 from tvp_engine.model.identify import identify
 from tvp_engine.model.regression import Regression
 from tvp_engine.model.state_space import Dynamics, Identification, Rows
+from tvp_engine.support.data import Array, Integers
 
 MAX_ROWS = 50_000  # every draw keeps each row's variance
 MAX_WORK = 20_000_000  # rows x states squared, which a sweep's time follows

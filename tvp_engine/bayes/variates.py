@@ -5,8 +5,8 @@
 
 import math
 
-from tvp_engine.compiled import kernel, step
-from tvp_engine.data import Array, Integers
+from tvp_engine.kernels.compiled import kernel, step
+from tvp_engine.support.data import Array, Integers
 
 # Proposals lie near one step either side, since tiny moves are wasted (Yang and Rodriguez 2013).
 HUMP, HUMP_WIDTH = 0.95, 0.31

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from tvp_engine.data import Array, Integers, Labelled
 from tvp_engine.errors import InputError
 from tvp_engine.least_squares.problem import pose, require_identified
 from tvp_engine.model.blocks import Block
-from tvp_engine.model.door import stated
+from tvp_engine.model.from_python import stated
 from tvp_engine.model.sample import Sample
-from tvp_engine.model.statement import Model
+from tvp_engine.model.spec import Model
+from tvp_engine.support.data import Array, Integers, Labelled
 
 
 @dataclass(frozen=True)

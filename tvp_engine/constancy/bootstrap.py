@@ -3,7 +3,7 @@
 import numpy as np
 
 from tvp_engine.constancy.baseline import Baseline
-from tvp_engine.data import Array
+from tvp_engine.support.data import Array
 
 _LARGEST_RATIO = 1e6
 _SPACING = 0.5  # of the grid, in log(ratio)

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from tvp_engine.constancy.baseline import Baseline
-from tvp_engine.data import Array, Integers
 from tvp_engine.least_squares.sweep import sweep
+from tvp_engine.support.data import Array, Integers
 
 # Trying every pair of dates takes dates^2 x k^3 steps. Past these limits the dates are first sought on an
 # even grid and then moved to their best places, which keeps the time linear in the sample.

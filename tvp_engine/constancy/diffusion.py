@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tvp_engine.constancy.distributions import logit, remembered
-from tvp_engine.data import Array
+from tvp_engine.support.data import Array
 
 _VANISHING = 1e-40  # a chi-squared tail past which the probability is given as 0
 _DAMPING, _PLAIN_TERMS, _AVERAGED_TERMS = 14.0, 12, 10  # of Abate and Whitt's Euler inversion

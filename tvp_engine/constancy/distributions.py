@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from tvp_engine.data import Array
+from tvp_engine.support.data import Array
 
 # The mean overshoot of a walk of chi-squared(1) steps, up and down averaged, in standard deviations:
 # -1/pi times the integral of Re log(2 (1 - f(t)) / t**2) / t**2, for the characteristic function f.

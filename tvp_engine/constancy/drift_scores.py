@@ -9,12 +9,12 @@ import numpy as np
 
 from tvp_engine.constancy.baseline import Baseline
 from tvp_engine.constancy.distributions import quadratic_tail
-from tvp_engine.data import Array
 from tvp_engine.errors import InputError
 from tvp_engine.model.dynamics import random_walks
 from tvp_engine.model.identify import identify
 from tvp_engine.model.state_space import Rows, StateSpace
 from tvp_engine.solvers.likelihood import evaluate
+from tvp_engine.support.data import Array
 
 # From lambda to a standard normal score, which is positive when the data point to more drift than that.
 Score = Callable[[float], float]

@@ -14,11 +14,11 @@ from tvp_engine.constancy.breaks import EXACT_FIT, break_dates, segment_residual
 from tvp_engine.constancy.distributions import critical_value
 from tvp_engine.constancy.serial_correlation import is_autocorrelated, period_totals
 from tvp_engine.constancy.statistics import Statistic, measure, shortest_segment
-from tvp_engine.data import DEFAULT_SEED, Integers, Labelled, probability, quiet, whole_number
 from tvp_engine.errors import InputError
 from tvp_engine.limits import require_draws
-from tvp_engine.model.door import DataOptions, stated
-from tvp_engine.model.statement import Model
+from tvp_engine.model.from_python import DataOptions, stated
+from tvp_engine.model.spec import Model
+from tvp_engine.support.data import DEFAULT_SEED, Integers, Labelled, probability, quiet, whole_number
 
 DEFAULT_TRIM, LEAST_TRIM, MOST_TRIM = 0.15, 0.01, 0.45
 AUTOCORRELATED = 'The errors are autocorrelated, which misleads this test: add "robust", TRUE.'

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from tvp_engine.constancy.baseline import Baseline, fit_baseline
-from tvp_engine.data import Array, Integers, complete_numbers, whole_number
 from tvp_engine.errors import InputError
+from tvp_engine.support.data import Array, Integers, complete_numbers, whole_number
 
 MOST_LAGS = 12
 # Andrews and Monahan's (1992) bound on the prewhitening, which keeps its inverse finite.

@@ -11,8 +11,8 @@ from tvp_engine.constancy import distributions
 from tvp_engine.constancy.baseline import Baseline
 from tvp_engine.constancy.diffusion import exp_f_tail, sup_f_tail
 from tvp_engine.constancy.serial_correlation import long_run_variance, period_totals
-from tvp_engine.data import Array, Integers
 from tvp_engine.least_squares.sweep import sweep
+from tvp_engine.support.data import Array, Integers
 
 # With fewer rows for each coefficient, the F tests reject too often (docs/constancy.md).
 _AMPLE_ROWS = 20

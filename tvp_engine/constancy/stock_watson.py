@@ -14,9 +14,9 @@ import numpy as np
 from tvp_engine.constancy.baseline import Baseline, baseline_of
 from tvp_engine.constancy.drift_scores import Score, likelihood_score, nyblom, nyblom_score
 from tvp_engine.constancy.serial_correlation import prefiltered
-from tvp_engine.data import Array, Integers, frozen, normal_reach, quiet
 from tvp_engine.errors import InputError
-from tvp_engine.model.door import DataOptions, stated
+from tvp_engine.model.from_python import DataOptions, stated
+from tvp_engine.support.data import Array, Integers, frozen, normal_reach, quiet
 
 # Large drift swamps the variance that scales Nyblom's L, which then stops growing. Between these two
 # values of lambda the evidence passes from L to the likelihood ratio. Their table ends at the first.

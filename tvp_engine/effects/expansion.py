@@ -6,9 +6,12 @@ from functools import reduce
 
 import numpy as np
 
-from tvp_engine.data import Array
 from tvp_engine.errors import InputError
-from tvp_engine.expressions import (
+from tvp_engine.model.made_lags import lags_among_regressors
+from tvp_engine.model.sample import Sample
+from tvp_engine.model.spec import Model
+from tvp_engine.support.data import Array
+from tvp_engine.support.expressions import (
     Expression,
     Function,
     Name,
@@ -19,10 +22,7 @@ from tvp_engine.expressions import (
     parse,
     parts,
 )
-from tvp_engine.made_lags import lags_among_regressors
-from tvp_engine.model.sample import Sample
-from tvp_engine.model.statement import Model
-from tvp_engine.words import nearest
+from tvp_engine.support.words import nearest
 
 LONG_RUN = "long run"
 SETTLING = "settling"  # marks 1 less the lags of y: where that is not positive, there is no long run

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tvp_engine.data import Array
 from tvp_engine.effects.expansion import SETTLING, value_of
-from tvp_engine.expressions import Expression, Function, Name, Negation, Operation, names_in
 from tvp_engine.model.state_space import StateSpace
 from tvp_engine.solvers import paths
+from tvp_engine.support.data import Array
+from tvp_engine.support.expressions import Expression, Function, Name, Negation, Operation, names_in
 
 
 @dataclass(frozen=True)

@@ -5,17 +5,17 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from tvp_engine.data import Array, Labelled, normal_reach, one_of, quiet
 from tvp_engine.drawing import UNCERTAINTIES, fewest_draws, paths_of
 from tvp_engine.effects.expansion import denominators, expanded, value_of
 from tvp_engine.effects.ratios import NormalPath, as_ratio
 from tvp_engine.errors import InputError
-from tvp_engine.estimation.resolve import resolved
-from tvp_engine.expressions import Expression
+from tvp_engine.inference import resolved
 from tvp_engine.limits import MAX_SIMULATED_NUMBERS, require_at_most
-from tvp_engine.model.door import Options, stated
+from tvp_engine.model.from_python import Options, stated
 from tvp_engine.model.regression import Regression, regression_of
-from tvp_engine.model.statement import Model
+from tvp_engine.model.spec import Model
+from tvp_engine.support.data import Array, Labelled, normal_reach, one_of, quiet
+from tvp_engine.support.expressions import Expression
 
 # 4,000 draws put a 95% bound within about 0.04 standard deviations. Long samples get fewer, to save memory.
 MOST_DRAWS, FEWEST_DRAWS, DRAWN_NUMBERS = 4000, 1000, 10_000_000

@@ -10,12 +10,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tvp_engine.data import Array
 from tvp_engine.errors import InputError
 from tvp_engine.model.dynamics import level_owners
 from tvp_engine.model.regression import Regression
-from tvp_engine.solvers import forward
+from tvp_engine.solvers import sqrt_filter
 from tvp_engine.solvers.likelihood import evaluate, innovations_of, likelihood
+from tvp_engine.support.data import Array
 
 LARGEST_ROOT = 0.999  # keeps the first row's variance finite
 GLS_ROUNDS = 3  # of Prais and Winsten's: a root short of its best errs on the side of silence
@@ -38,7 +38,7 @@ def estimated_start(regression: Regression, scale: float, free_scale: bool) -> S
         if motion.start == "prior":
             return Start(motion.b0.copy(), se, loglik)
         model = regression.with_estimated_start().model
-        result = forward.run(model)
+        result = sqrt_filter.run(model)
     except InputError:  # a singular phi forgets b_0
         return Start(b0, se, loglik)
     if motion.start != "stationary":

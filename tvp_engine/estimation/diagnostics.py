@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tvp_engine.data import Array
+from tvp_engine.support.data import Array
 
 FEWEST_ERRORS = 8  # the least that gives two lags and a third of three
 MOST_LAGS = 10  # the customary choice; short samples take a quarter of their length

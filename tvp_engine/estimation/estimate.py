@@ -5,17 +5,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tvp_engine.data import Array, identity
 from tvp_engine.errors import InputError
 from tvp_engine.estimation.full import along, maximise_full
 from tvp_engine.estimation.newton import Maximum
 from tvp_engine.estimation.parameters import Parameters
 from tvp_engine.estimation.search import maximise
 from tvp_engine.estimation.starts import ROUNDING_VARIANCE
-from tvp_engine.estimation.threads import one_thread
 from tvp_engine.model.forms import factored
 from tvp_engine.model.regression import Regression
-from tvp_engine.solvers import disturbances, forward
+from tvp_engine.solvers import disturbances, sqrt_filter
+from tvp_engine.support.cache import Cache, content_key
+from tvp_engine.support.data import Array, identity
+from tvp_engine.support.threads import one_thread
 
 if TYPE_CHECKING:
     from tvp_engine.constancy import MedianUnbiased
@@ -108,7 +109,7 @@ def _feasible(regression: Regression) -> Array:
     first, last = (model.rows.period_of(row) for row in model.rows.observed[[0, -1]])
     if first == last:
         raise InputError('q = "fgls" needs observations in at least two periods.')
-    result = forward.run(model, cushion=True)
+    result = sqrt_filter.run(model, cushion=True)
     columns = result.columns @ result.mixer[:, :1]
     found = disturbances.smooth(model, result.gains.gain, result.gains.variance, columns)
     noise, shocks = found.noise[0, model.rows.observed], found.shocks[0, first + 1 : last + 1]
@@ -141,3 +142,11 @@ def median_unbiased(regression: Regression, level: float = 0.95) -> "MedianUnbia
         (0, None) if errors is None else (len(errors.ar), None if errors.is_open("ar") else errors.ar)
     )
     return median_unbiased_of(baseline_of_sample(sample, regression.weights), level, drifting, order, given)
+
+
+CAPACITY = 256
+_estimates: Cache[Estimate] = Cache()
+
+
+def shared_estimate(regression: Regression) -> Estimate:
+    return _estimates.get(content_key(regression), lambda: estimate(regression), CAPACITY)

@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tvp_engine.data import Array
 from tvp_engine.errors import InputError
 from tvp_engine.estimation.newton import Maximum
 from tvp_engine.estimation.parameters import Parameters
 from tvp_engine.estimation.search import REAL_GAIN, Search, maximise, require_estimable
 from tvp_engine.model.forms import with_fixed_signs
 from tvp_engine.model.regression import Regression
+from tvp_engine.support.data import Array
 
 MOST_TURNS = 12  # of the axes, from one start; two or three are usual
 SMALLEST_ROOT = 1e-12  # of the regressors' correlations: under a prior they may be collinear

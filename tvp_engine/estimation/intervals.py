@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tvp_engine.data import Array, Mask, identity, normal_reach
 from tvp_engine.estimation.newton import Maximum
 from tvp_engine.estimation.objective import Objective
 from tvp_engine.estimation.parameters import Parameters
 from tvp_engine.estimation.starts import Starts, moved_to
+from tvp_engine.support.data import Array, Mask, identity, normal_reach
 
 JACOBIAN_STEP = 1e-6  # the map from partial autocorrelations is a polynomial, so any small step serves
 # The profile of a variance is bracketed in its logarithm, from a little above the smallest that can be seen.

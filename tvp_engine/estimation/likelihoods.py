@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from tvp_engine.data import Array
 from tvp_engine.errors import InputError
-from tvp_engine.estimation import quick
-from tvp_engine.estimation.packing import PROBE, Packed, pack
+from tvp_engine.estimation import fast_likelihood
+from tvp_engine.estimation.fast_likelihood import PROBE, Packed, pack
 from tvp_engine.estimation.parameters import Parameters
-from tvp_engine.model.beginning import blank_periods
+from tvp_engine.model.leading_gaps import blank_periods
 from tvp_engine.solvers.likelihood import evaluate
+from tvp_engine.support.data import Array
 
 # The cancellation up to which the quick route is believed. A climb needs only to find the right maximum.
 # Newton's steps need gradients whose differences still have digits.
@@ -38,7 +38,7 @@ class Likelihoods:
         if self.packed is not None:
             concentrate = concentrate or self.parameters.in_ratios
             slope = np.empty(len(point) * gradient)
-            value, scale, loss = quick.likelihood(point, slope, concentrate, *self.packed)
+            value, scale, loss = fast_likelihood.likelihood(point, slope, concentrate, *self.packed)
             if loss <= most_loss and math.isfinite(value):
                 return Evaluation(value, scale, slope)
         return self.exactly(point, concentrate, gradient)

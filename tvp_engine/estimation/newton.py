@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tvp_engine.data import Array, Mask
 from tvp_engine.estimation.objective import Objective
+from tvp_engine.support.data import Array, Mask
 
 CONVERGED = 1e-7  # the most that a Newton step may still promise, in log-likelihood
 FLAT = 1e-4  # curvature below this is the error of its differences

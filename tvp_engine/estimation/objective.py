@@ -11,9 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tvp_engine.data import Array
-from tvp_engine.estimation import ascent, bfgs
+from tvp_engine.estimation import climb, optimiser
 from tvp_engine.estimation.likelihoods import CLIMBING_LOSS, REFINING_LOSS, Likelihoods
+from tvp_engine.support.data import Array
 
 _CEILING = 120.0  # of a variance's coordinate: far above any estimate, and far below overflow
 # The likelihood is tested for a pole where a phi or a variance is this small (the variance, over its floor):
@@ -101,7 +101,7 @@ class Objective:
         return not POLE_BREAKDOWN < gain < POLE_GAIN
 
     def _places(self, maxima: Sequence[Candidate]) -> Array:
-        """As `ascent.approaches` takes them."""
+        """As `climb.approaches` takes them."""
         rows = np.empty((len(maxima), len(self.lower) + 1))
         for row, each in zip(rows, maxima, strict=True):
             row[:-1], row[-1] = each.point, each.value
@@ -111,7 +111,7 @@ class Objective:
     def approaches(self, candidate: Candidate, known: Sequence[Candidate]) -> bool:
         """Whether a climb is plainly on its way up a maximum that is already known."""
         place = self._places([candidate])[0, :-1]
-        return ascent.approaches(place, candidate.value, self._places(known), self.count)
+        return climb.approaches(place, candidate.value, self._places(known), self.count)
 
     def climb(
         self,
@@ -122,24 +122,24 @@ class Objective:
     ) -> Candidate:
         """`hold` is a parameter to keep where it starts."""
         size, count, packed = len(start), self.count, self.likelihoods.packed
-        state, marks = np.zeros((ascent.ROWS, size)), np.zeros(ascent.MARKS)
-        place = state[bfgs.TRIAL] = self.coordinates(self.normalised(start))
-        state[ascent.POINT], state[ascent.BEST] = self.point(place), start
-        state[bfgs.LOWER], state[bfgs.UPPER] = self.lower, self.upper
-        state[ascent.FLOOR, :count] = self.floors
-        state[bfgs.RADIUS, :count], state[bfgs.RADIUS, count:] = VARIANCE_RADIUS, DYNAMICS_RADIUS
-        state[ascent.IS_AR], state[bfgs.RADIUS, self.is_ar] = self.is_ar, AR_RADIUS
+        state, marks = np.zeros((climb.ROWS, size)), np.zeros(climb.MARKS)
+        place = state[optimiser.TRIAL] = self.coordinates(self.normalised(start))
+        state[climb.POINT], state[climb.BEST] = self.point(place), start
+        state[optimiser.LOWER], state[optimiser.UPPER] = self.lower, self.upper
+        state[climb.FLOOR, :count] = self.floors
+        state[optimiser.RADIUS, :count], state[optimiser.RADIUS, count:] = VARIANCE_RADIUS, DYNAMICS_RADIUS
+        state[climb.IS_AR], state[optimiser.RADIUS, self.is_ar] = self.is_ar, AR_RADIUS
         if self.units is not None:
-            state[ascent.UNIT, :count] = self.units
+            state[climb.UNIT, :count] = self.units
         if hold is not None:
-            state[[bfgs.LOWER, bfgs.UPPER], hold] = place[hold]
-        marks[bfgs.MOST_STEPS] = self.parameters.regression.iterations
-        marks[ascent.BEST_VALUE], marks[ascent.VARIANCES] = -math.inf, count
-        climb = state, np.zeros((2, size, size)), marks, self._places(known)
+            state[[optimiser.LOWER, optimiser.UPPER], hold] = place[hold]
+        marks[optimiser.MOST_STEPS] = self.parameters.regression.iterations
+        marks[climb.BEST_VALUE], marks[climb.VARIANCES] = -math.inf, count
+        arrays = state, np.zeros((2, size, size)), marks, self._places(known)
         concentrate = self.concentrate or self.parameters.in_ratios
-        while packed is None or not ascent.run(*climb, concentrate, most_loss, *packed):
-            found = self.likelihoods.exactly(state[ascent.POINT], self.concentrate, gradient=True)
-            state[ascent.GRADIENT] = found.gradient
-            if ascent.take(found.value, *climb) or self.is_unbounded(state[ascent.BEST]):
+        while packed is None or not climb.run(*arrays, concentrate, most_loss, *packed):
+            found = self.likelihoods.exactly(state[climb.POINT], self.concentrate, gradient=True)
+            state[climb.GRADIENT] = found.gradient
+            if climb.take(found.value, *arrays) or self.is_unbounded(state[climb.BEST]):
                 break
-        return Candidate(state[ascent.BEST], float(marks[ascent.BEST_VALUE]))
+        return Candidate(state[climb.BEST], float(marks[climb.BEST_VALUE]))

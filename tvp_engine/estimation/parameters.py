@@ -5,14 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from tvp_engine.data import Array, Integers, Mask
 from tvp_engine.errors import InputError
-from tvp_engine.estimation import quick
-from tvp_engine.estimation.score import score
+from tvp_engine.estimation import fast_likelihood
+from tvp_engine.estimation.gradient import score
 from tvp_engine.model.dynamics import Motion
 from tvp_engine.model.regression import Regression
 from tvp_engine.model.state_space import StateSpace
 from tvp_engine.solvers.likelihood import Likelihood
+from tvp_engine.support.data import Array, Integers, Mask
 
 STATIONARY_BOUND = 0.9999
 MIX_BOUND = 10.0  # a shock that gives more than this to another should change places with it
@@ -100,7 +100,7 @@ class Parameters:
 
     @cached_property
     def lags(self) -> Integers:
-        """For `quick.natural`: where each ARMA polynomial starts, its length and its sign."""
+        """For `fast_likelihood.natural`: where each ARMA polynomial starts, its length and its sign."""
         found = np.zeros((len(self.dynamic), 2), dtype=np.intp)
         for index, each in enumerate(self.dynamic):
             if each.kind in ("ar", "ma"):
@@ -130,7 +130,7 @@ class Parameters:
     def natural(self, point: Array) -> Array:
         """The point with ARMA parameters as users state them."""
         values = point.copy()
-        quick.natural(point[self.variances :], self.lags, values[self.variances :])
+        fast_likelihood.natural(point[self.variances :], self.lags, values[self.variances :])
         return values
 
     def with_dynamics(self, regression: Regression, values: Array) -> Regression:

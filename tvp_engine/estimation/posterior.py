@@ -8,12 +8,12 @@ import math
 
 import numpy as np
 
-from tvp_engine.data import Array
 from tvp_engine.errors import InputError
 from tvp_engine.estimation.newton import Maximum
 from tvp_engine.estimation.objective import Objective
 from tvp_engine.estimation.parameters import Parameters
 from tvp_engine.estimation.starts import Starts
+from tvp_engine.support.data import Array
 
 PRIOR_WIDTH = 3.0  # times the drift that moves y by an OLS residual in one period
 TUNING_SWEEPS = 40

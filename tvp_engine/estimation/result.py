@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tvp_engine.data import Labelled
 from tvp_engine.estimation.diagnostics import Diagnostic
 from tvp_engine.estimation.intervals import Parameter
+from tvp_engine.support.data import Labelled
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from tvp_engine.data import Array
 from tvp_engine.errors import InputError
 from tvp_engine.estimation.likelihoods import REFINING_LOSS
 from tvp_engine.estimation.newton import CONVERGED, Maximum, refine
@@ -13,6 +12,7 @@ from tvp_engine.estimation.objective import Candidate, Objective
 from tvp_engine.estimation.parameters import Parameters
 from tvp_engine.estimation.starts import Starts, dynamic_start, moved_to
 from tvp_engine.limits import MAX_FIT_WORK, MAX_PARAMETERS, require_at_most
+from tvp_engine.support.data import Array
 
 REAL_GAIN = 1e-4  # in log-likelihood; climbs stop too early to tell smaller differences
 UNDETERMINED = 2.0  # a variance whose standard error is this many times itself may as well be zero

@@ -8,11 +8,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tvp_engine.data import Array
 from tvp_engine.errors import InputError
 from tvp_engine.estimation.likelihoods import CLIMBING_LOSS, Likelihoods
 from tvp_engine.estimation.objective import Candidate, Objective
 from tvp_engine.estimation.parameters import Parameters
+from tvp_engine.support.data import Array
 
 # The size of a drift, on a log scale: 0 can just be seen over the sample, 1 equals the noise in one period.
 START_SIZES = (0.1, 0.4, 0.7, 1.0, 1.3)

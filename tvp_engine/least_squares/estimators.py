@@ -8,13 +8,13 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from tvp_engine.data import whole_number
 from tvp_engine.errors import InputError
 from tvp_engine.least_squares.discount import LEAST_DISCOUNT, choose_discount
 from tvp_engine.least_squares.problem import LeastSquares, pose
 from tvp_engine.model.blocks import block
-from tvp_engine.model.door import LeastSquaresOptions, stated
-from tvp_engine.model.statement import Model
+from tvp_engine.model.from_python import LeastSquaresOptions, stated
+from tvp_engine.model.spec import Model
+from tvp_engine.support.data import whole_number
 
 
 def recursive_ls(

@@ -8,8 +8,8 @@ ever added, so no rounding error outlives the rows that caused it. Columns come 
 
 import math
 
-from tvp_engine.compiled import kernel, step
-from tvp_engine.data import Array, Mask
+from tvp_engine.kernels.compiled import kernel, step
+from tvp_engine.support.data import Array, Mask
 
 # Rounding leaves this much of an exact relation among columns, per square root of a row.
 ROUNDING = 2e-14

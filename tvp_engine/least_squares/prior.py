@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tvp_engine.data import Array, require_moderate
 from tvp_engine.model import forms
 from tvp_engine.model.blocks import Block
+from tvp_engine.support.data import Array, require_moderate
 
 _ROUNDING = 1e-12  # of a correlation
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tvp_engine.data import LARGEST, SMALLEST, Array, Data, Integers, Labelled, frozen, quiet
 from tvp_engine.errors import CollinearError, InputError
 from tvp_engine.least_squares.prior import Prior, read_prior
 from tvp_engine.least_squares.sweep import Sweep, sweep
 from tvp_engine.model.forms import noise_form, weights_form
 from tvp_engine.model.sample import Sample, arrange
-from tvp_engine.model.statement import Model
+from tvp_engine.model.spec import Model
+from tvp_engine.support.data import LARGEST, SMALLEST, Array, Data, Integers, Labelled, frozen, quiet
 
 
 @dataclass(frozen=True)

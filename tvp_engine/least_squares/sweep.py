@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvp_engine.compiled import kernel
-from tvp_engine.data import Array, Integers, Mask
+from tvp_engine.kernels.compiled import kernel
 from tvp_engine.least_squares.factor import (
     ROUNDING,
     add_row,
@@ -18,6 +17,7 @@ from tvp_engine.least_squares.factor import (
     trace,
     withhold_faded,
 )
+from tvp_engine.support.data import Array, Integers, Mask
 
 # A row whose x C x' is larger than this leans on a coefficient that was withheld.
 LEANING = 1e6

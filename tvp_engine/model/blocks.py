@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tvp_engine.data import is_pandas, numbers
 from tvp_engine.errors import InputError
 from tvp_engine.limits import MAX_COEFFICIENTS
+from tvp_engine.support.data import is_pandas, numbers
 
 MOST_LABELS = 10 * MAX_COEFFICIENTS  # a longer axis runs over periods, even in a VAR
 

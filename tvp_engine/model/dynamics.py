@@ -5,11 +5,11 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from tvp_engine.data import Array, Integers, Mask, identity
 from tvp_engine.errors import InputError
 from tvp_engine.model.state_space import Dynamics
 from tvp_engine.model.states import Component, States, count_states
 from tvp_engine.model.structures import PROCESSES, Process
+from tvp_engine.support.data import Array, Integers, Mask, identity
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tvp_engine.data import LARGEST, SMALLEST, Array, complete_numbers, identity
 from tvp_engine.errors import InputError
 from tvp_engine.model.blocks import Block
 from tvp_engine.model.sample import Sample
-from tvp_engine.model.statement import Model
+from tvp_engine.model.spec import Model
+from tvp_engine.support.data import LARGEST, SMALLEST, Array, complete_numbers, identity
 
 LARGEST_VARIANCE, SMALLEST_VARIANCE = 1e100, 1e-100
 INDEFINITE = 1e-10  # an eigenvalue of the correlations below minus this is not rounding

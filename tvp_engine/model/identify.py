@@ -8,11 +8,11 @@ import math
 
 import numpy as np
 
-from tvp_engine.compiled import kernel, step
-from tvp_engine.data import Array, Integers
 from tvp_engine.errors import CollinearError, InputError
+from tvp_engine.kernels.compiled import kernel, step
+from tvp_engine.kernels.steps import absorb, advance, at
 from tvp_engine.model.state_space import Dynamics, Identification, Rows
-from tvp_engine.steps import absorb, advance, at
+from tvp_engine.support.data import Array, Integers
 
 # What is left of a column after regressing it on the others, as a share of the terms involved:
 ROUNDING = 1e-13  # in one row, no more than this is rounding

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tvp_engine.data import Array
 from tvp_engine.errors import InputError
-from tvp_engine.model.statement import GAPS, Model
+from tvp_engine.model.spec import GAPS, Model
+from tvp_engine.support.data import Array
 
 
 def with_lags(model: Model) -> Array:

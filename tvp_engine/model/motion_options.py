@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from tvp_engine.data import Array, complete_numbers, identity, one_of, whole_number
 from tvp_engine.errors import InputError
 from tvp_engine.limits import MAX_COEFFICIENTS, require_at_most
 from tvp_engine.model import forms
 from tvp_engine.model.dynamics import Motion, random_walks
 from tvp_engine.model.sample import Sample
-from tvp_engine.model.statement import Model
+from tvp_engine.model.spec import Model
 from tvp_engine.model.structures import UNKNOWN, Process, parse_errors, processes, with_parameters
+from tvp_engine.support.data import Array, complete_numbers, identity, one_of, whole_number
 
 STARTS = ("diffuse", "estimated", "stationary")
 

@@ -6,22 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from tvp_engine.bayes.settings import Settings
-from tvp_engine.data import Array, complete_numbers, one_of
 from tvp_engine.errors import InputError
 from tvp_engine.limits import require_size
 from tvp_engine.model import forms
-from tvp_engine.model.bayes_options import bayes_settings
-from tvp_engine.model.beginning import begun, waits
-from tvp_engine.model.door import Options as Options
-from tvp_engine.model.door import stated
+from tvp_engine.model.bayes_options import Settings, bayes_settings
 from tvp_engine.model.dynamics import Motion
+from tvp_engine.model.from_python import Options as Options
+from tvp_engine.model.from_python import stated
 from tvp_engine.model.identify import identify
+from tvp_engine.model.leading_gaps import begun, waits
 from tvp_engine.model.motion_options import STARTS as STARTS
 from tvp_engine.model.motion_options import component_drift, motion_of
 from tvp_engine.model.sample import Sample, arrange
+from tvp_engine.model.spec import Model
 from tvp_engine.model.state_space import Dynamics, Rows, StateSpace
-from tvp_engine.model.statement import Model
+from tvp_engine.support.data import Array, complete_numbers, one_of
 
 METHODS = ("ml", "ml1", "mue", "fgls", "mlfull", "bayes")
 DEFAULT_ITERATIONS = 500

@@ -5,7 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tvp_engine.data import (
+from tvp_engine.errors import GappedDummyError, InputError
+from tvp_engine.limits import require_size
+from tvp_engine.model.lags import with_lags
+from tvp_engine.model.spec import Model, Times
+from tvp_engine.support.data import (
     LARGEST,
     SMALLEST,
     Array,
@@ -16,10 +20,6 @@ from tvp_engine.data import (
     require_moderate,
     whole_number,
 )
-from tvp_engine.errors import GappedDummyError, InputError
-from tvp_engine.limits import require_size
-from tvp_engine.model.lags import with_lags
-from tvp_engine.model.statement import Model, Times
 
 Period = Hashable  # a number from 1, or a label of the pandas index
 

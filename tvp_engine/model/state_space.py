@@ -13,7 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tvp_engine.data import Array, Integers
+from tvp_engine.support.data import Array, Integers
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tvp_engine.data import Array
 from tvp_engine.model.structures import Process
+from tvp_engine.support.data import Array
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tvp_engine.data import complete_numbers
 from tvp_engine.errors import InputError
+from tvp_engine.support.data import complete_numbers
 
 MAX_ORDER, MAX_DIFFERENCES = 12, 2
 UNKNOWN = math.nan

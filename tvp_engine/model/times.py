@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tvp_engine.data import Array, Integers
 from tvp_engine.errors import InputError
-from tvp_engine.spacing import calendar_places
+from tvp_engine.support.data import Array, Integers
+from tvp_engine.support.spacing import calendar_places
 
 _QUARTER, _ISO = re.compile(r"-?Q([1-4])$"), re.compile(r"[12]\d{3}(-\d\d){0,2}", re.ASCII)
 

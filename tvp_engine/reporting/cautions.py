@@ -7,18 +7,17 @@ from statistics import NormalDist
 
 import numpy as np
 
-from tvp_engine.data import Array, Integers
+from tvp_engine.bayes.fit import poor_mixing
 from tvp_engine.estimation import notes
-from tvp_engine.estimation.cache import shared_estimate
 from tvp_engine.estimation.diagnostics import diagnose
-from tvp_engine.estimation.estimate import median_unbiased
-from tvp_engine.estimation.resolve import posterior_of
+from tvp_engine.estimation.estimate import median_unbiased, shared_estimate
+from tvp_engine.inference import posterior_of
 from tvp_engine.model.regression import Regression
 from tvp_engine.model.state_space import StateSpace
 from tvp_engine.outliers import standardized_disturbances
-from tvp_engine.posterior_fit import poor_mixing
 from tvp_engine.reporting.evidence import Evidence
 from tvp_engine.solvers.likelihood import innovations
+from tvp_engine.support.data import Array, Integers
 
 SIZE = 0.01  # of each check, so that a sound model seldom draws any warning
 NEARLY_EXACT = 0.1  # typical residual over typical one-step error; a level with q = 11 comes to this

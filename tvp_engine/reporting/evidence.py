@@ -10,7 +10,7 @@ from tvp_engine.constancy.diffusion import sup_f_tail
 from tvp_engine.constancy.report import DEFAULT_TRIM, autocorrelated_about
 from tvp_engine.constancy.statistics import Statistic, break_rows, measure, shortest_segment
 from tvp_engine.errors import InputError
-from tvp_engine.model.statement import Model
+from tvp_engine.model.spec import Model
 
 STRONG, SOME = 10.0, 3.0  # Bayes factors, on Jeffreys's scale
 ROBUST_PERIODS = 6  # for each coefficient: fewer give no usable long-run variance

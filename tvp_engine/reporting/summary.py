@@ -7,20 +7,20 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from tvp_engine.bayes.fit import drift_evidence
 from tvp_engine.bayes.summary import MAX_EVIDENCE
-from tvp_engine.data import Array, Labelled, normal_reach, quiet
 from tvp_engine.errors import InputError
-from tvp_engine.estimation.resolve import typical
-from tvp_engine.model import door
+from tvp_engine.inference import typical
+from tvp_engine.model import from_python
 from tvp_engine.model.blocks import Block
 from tvp_engine.model.lags import with_lags
 from tvp_engine.model.regression import Options, regression_of
-from tvp_engine.model.statement import Model
-from tvp_engine.posterior_fit import drift_evidence
+from tvp_engine.model.spec import Model
 from tvp_engine.reporting import wording
 from tvp_engine.reporting.cautions import Case, cautions
 from tvp_engine.reporting.evidence import Tests, coefficient_verdict, gather, overall_verdict
 from tvp_engine.smoothing import smooth_of
+from tvp_engine.support.data import Array, Labelled, normal_reach, quiet
 
 Band = tuple[float, float, float]  # estimate, lower, upper
 LARGEST_SIZE = 0.05  # of the tests: asking for narrower bands must not make the verdict rash
@@ -69,7 +69,7 @@ def report(
     y: Any, X: Any = None, q: Any = "bayes", r: Any = None, *, level: float = 0.95, **options: Unpack[Options]
 ) -> Report:
     """The place to start. It adds a constant unless X has one or `const` is False. Print the result."""
-    model = door.stated(y, X, "bayes" if q is None else q, r, options)
+    model = from_python.stated(y, X, "bayes" if q is None else q, r, options)
     labels = model.index
     if labels is None and options.get("time") is not None:
         labels = list(options["time"])

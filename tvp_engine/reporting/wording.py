@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from tvp_engine.model.regression import Regression
-from tvp_engine.model.statement import Model
+from tvp_engine.model.spec import Model
 from tvp_engine.reporting.cautions import joined, short
 
 MOST_NAMED = 4

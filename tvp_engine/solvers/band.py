@@ -10,14 +10,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tvp_engine.compiled import kernel
-from tvp_engine.data import Array, Integers
+from tvp_engine.kernels.compiled import kernel
+from tvp_engine.kernels.simd import aligned, padded, renew, times, unsigned
+from tvp_engine.kernels.steps import FLUSH_EVERY, NEGLIGIBLE, at, flush, nothing
 from tvp_engine.model.state_space import StateSpace
-from tvp_engine.solvers.chain import Chain, chain_of
-from tvp_engine.solvers.forward import Innovations
-from tvp_engine.solvers.lanes import aligned, padded, renew, times, unsigned
+from tvp_engine.solvers.band_model import Chain, chain_of
+from tvp_engine.solvers.sqrt_filter import Innovations
 from tvp_engine.solvers.triangle import move, observe, pivots_of_start, rank_of_prior, record, workspace
-from tvp_engine.steps import FLUSH_EVERY, NEGLIGIBLE, at, flush, nothing
+from tvp_engine.support.data import Array, Integers
 
 # Past this loss to cancellation in the pass back, the square-root recursion takes over.
 MAX_CANCELLATION = 1e5

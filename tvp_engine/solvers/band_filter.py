@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tvp_engine.compiled import kernel, step
-from tvp_engine.data import Array, Integers
+from tvp_engine.kernels.compiled import kernel, step
+from tvp_engine.kernels.simd import aligned, subtract, unsigned
+from tvp_engine.kernels.steps import at
 from tvp_engine.model.state_space import StateSpace
 from tvp_engine.solvers.band import MAX_CANCELLATION
-from tvp_engine.solvers.chain import MAX_SIGNAL_FOR_GAINS, Chain, chain_of
-from tvp_engine.solvers.forward import Innovations
-from tvp_engine.solvers.lanes import aligned, subtract, unsigned
+from tvp_engine.solvers.band_model import MAX_SIGNAL_FOR_GAINS, Chain, chain_of
 from tvp_engine.solvers.settled_filter import carry_on
+from tvp_engine.solvers.sqrt_filter import Innovations
 from tvp_engine.solvers.triangle import move, observe, pivots_of_start, rank_of_prior, record, workspace
-from tvp_engine.steps import at
+from tvp_engine.support.data import Array, Integers
 
 # A coefficient is unknown while it has more than this share in a direction that no row has seen.
 UNSEEN_SHARE = 1e-9

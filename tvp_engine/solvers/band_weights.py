@@ -6,13 +6,13 @@ covariance with every coefficient. A row's weight is that covariance times its r
 
 import numpy as np
 
-from tvp_engine.compiled import kernel
-from tvp_engine.data import Array, Integers
+from tvp_engine.kernels.compiled import kernel
+from tvp_engine.kernels.simd import add, aligned, padded, scale, subtract, unsigned
+from tvp_engine.kernels.steps import FLUSH_EVERY, NEGLIGIBLE, at, flush
 from tvp_engine.model.state_space import StateSpace
 from tvp_engine.solvers import band
-from tvp_engine.solvers.chain import MAX_SIGNAL_FOR_GAINS, chain_of
-from tvp_engine.solvers.lanes import add, aligned, padded, scale, subtract, unsigned
-from tvp_engine.steps import FLUSH_EVERY, NEGLIGIBLE, at, flush
+from tvp_engine.solvers.band_model import MAX_SIGNAL_FOR_GAINS, chain_of
+from tvp_engine.support.data import Array, Integers
 
 # The weights must give back the estimate this closely, as a share of the terms, or the other route is taken.
 AGREEMENT = 1e-11

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tvp_engine.compiled import kernel
-from tvp_engine.data import Array, Integers
 from tvp_engine.errors import InputError
+from tvp_engine.kernels.compiled import kernel
+from tvp_engine.kernels.steps import NEGLIGIBLE, advance, at
 from tvp_engine.model.state_space import StateSpace
 from tvp_engine.solvers import band_weights
 from tvp_engine.solvers.disturbances import transposed_transition
-from tvp_engine.solvers.forward import Forward, run
-from tvp_engine.steps import NEGLIGIBLE, advance, at
+from tvp_engine.solvers.sqrt_filter import Forward, run
+from tvp_engine.support.data import Array, Integers
 
 
 @kernel

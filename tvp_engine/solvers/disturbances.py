@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tvp_engine.compiled import kernel
-from tvp_engine.data import Array, Integers
+from tvp_engine.kernels.compiled import kernel
+from tvp_engine.kernels.steps import NEGLIGIBLE, advance, at, nothing
 from tvp_engine.model.state_space import StateSpace
-from tvp_engine.steps import NEGLIGIBLE, advance, at, nothing
+from tvp_engine.support.data import Array, Integers
 
 
 @kernel

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from tvp_engine.compiled import kernel
-from tvp_engine.data import Array, Integers
+from tvp_engine.kernels.compiled import kernel
+from tvp_engine.kernels.steps import advance, at, empty_triangle, project
 from tvp_engine.model.state_space import StateSpace
 from tvp_engine.solvers import band_filter, rts
 from tvp_engine.solvers.band_filter import Filtered, hide_unseen
-from tvp_engine.solvers.forward import (
+from tvp_engine.solvers.likelihood import innovations_of
+from tvp_engine.solvers.sqrt_filter import (
     Forward,
     Innovations,
     absorb_innovation,
@@ -15,8 +16,7 @@ from tvp_engine.solvers.forward import (
     start_columns,
     update_means,
 )
-from tvp_engine.solvers.likelihood import innovations_of
-from tvp_engine.steps import advance, at, empty_triangle, project
+from tvp_engine.support.data import Array, Integers
 
 
 @kernel

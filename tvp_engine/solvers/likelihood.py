@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tvp_engine.compiled import kernel
-from tvp_engine.data import Array
 from tvp_engine.errors import InputError
+from tvp_engine.kernels.compiled import kernel
 from tvp_engine.model.state_space import StateSpace
-from tvp_engine.solvers import band, forward
-from tvp_engine.solvers.chain import chain_of
-from tvp_engine.solvers.forward import Forward, Innovations
+from tvp_engine.solvers import band, sqrt_filter
+from tvp_engine.solvers.band_model import chain_of
+from tvp_engine.solvers.sqrt_filter import Forward, Innovations
+from tvp_engine.support.data import Array
 
 EXACT_FIT = 1e-29  # squared errors below this share of y's squares are rounding
 
@@ -55,7 +55,7 @@ def innovations_of(model: StateSpace, result: Forward) -> Innovations:
 def innovations(model: StateSpace) -> Innovations:
     if chain := chain_of(model):
         return band.eliminate(model, chain).innovations
-    return innovations_of(model, forward.run(model))
+    return innovations_of(model, sqrt_filter.run(model))
 
 
 @kernel

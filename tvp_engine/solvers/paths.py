@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tvp_engine.data import Array
 from tvp_engine.errors import InputError
 from tvp_engine.model.state_space import StateSpace
-from tvp_engine.solvers import band, forward, rts
-from tvp_engine.solvers.chain import chain_of
+from tvp_engine.solvers import band, rts, sqrt_filter
+from tvp_engine.solvers.band_model import chain_of
+from tvp_engine.solvers.checkpointing import run_for_pass_back
 from tvp_engine.solvers.likelihood import Likelihood, innovations_of, likelihood
-from tvp_engine.solvers.stretches import run_for_pass_back
+from tvp_engine.support.data import Array
 
 ROUTES_AGREE = 1e-7
 
@@ -38,7 +38,7 @@ def recursive(model: StateSpace) -> Path:
     smoothed = rts.smooth(model, result)
     variance = smoothed.variance
     if not (np.isfinite(smoothed.coef).all() and np.isfinite(variance).all()):
-        raise InputError(forward.OVERFLOW)
+        raise InputError(sqrt_filter.OVERFLOW)
     return Path(smoothed.coef, variance, likelihood(model, innovations_of(model, result)))
 
 
@@ -46,7 +46,7 @@ def two_filters(model: StateSpace) -> Path:
     from tvp_engine.solvers import two_filter
 
     reference = stacked(model)
-    coef, variance = two_filter.smooth(model, forward.run(model, paths=True))
+    coef, variance = two_filter.smooth(model, sqrt_filter.run(model, paths=True))
     # The backward filter does not pivot, and can lose digits to rows that are all but exact.
     error, expected = np.sqrt(variance), np.sqrt(reference.variance)
     size = np.abs(reference.coef).max(axis=0)

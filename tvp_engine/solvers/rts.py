@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tvp_engine.compiled import kernel
-from tvp_engine.data import Array, Integers
+from tvp_engine.kernels.compiled import kernel
+from tvp_engine.kernels.steps import NEGLIGIBLE, nothing, triangularize
 from tvp_engine.model.state_space import StateSpace
-from tvp_engine.solvers.forward import Forward
-from tvp_engine.solvers.stretches import stretches
-from tvp_engine.steps import NEGLIGIBLE, nothing, triangularize
+from tvp_engine.solvers.checkpointing import stretches
+from tvp_engine.solvers.sqrt_filter import Forward
+from tvp_engine.support.data import Array, Integers
 
 
 @kernel

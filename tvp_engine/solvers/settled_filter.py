@@ -6,10 +6,10 @@ row adds is bounded by how far the variances exceed those that are left when the
 
 import math
 
-from tvp_engine.compiled import kernel
-from tvp_engine.data import Array, Integers
-from tvp_engine.solvers.lanes import add, downdate, scale, signed, subtract, unsigned
-from tvp_engine.steps import NEGLIGIBLE, at
+from tvp_engine.kernels.compiled import kernel
+from tvp_engine.kernels.simd import add, downdate, scale, signed, subtract, unsigned
+from tvp_engine.kernels.steps import NEGLIGIBLE, at
+from tvp_engine.support.data import Array, Integers
 
 MAX_INFLATION = 1e4  # so that a row adds no more than 1e-12 to the error
 

@@ -5,11 +5,11 @@ The rotations are Gentleman's, which take no square roots.
 
 import numpy as np
 
-from tvp_engine.compiled import step
-from tvp_engine.data import Array, Integers
-from tvp_engine.solvers.chain import Chain
-from tvp_engine.solvers.lanes import aligned, mix, scale, unsigned
-from tvp_engine.steps import NEGLIGIBLE, at
+from tvp_engine.kernels.compiled import step
+from tvp_engine.kernels.simd import aligned, mix, scale, unsigned
+from tvp_engine.kernels.steps import NEGLIGIBLE, at
+from tvp_engine.solvers.band_model import Chain
+from tvp_engine.support.data import Array, Integers
 
 
 def workspace(chain: Chain) -> Array:

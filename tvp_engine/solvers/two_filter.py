@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from tvp_engine.compiled import kernel
-from tvp_engine.data import Array, Integers
+from tvp_engine.kernels.compiled import kernel
+from tvp_engine.kernels.steps import CANCELLED, absorb, at, empty_triangle, project
 from tvp_engine.model.state_space import StateSpace
-from tvp_engine.solvers.forward import Forward, absorb_innovation
-from tvp_engine.steps import CANCELLED, absorb, at, empty_triangle, project
+from tvp_engine.solvers.sqrt_filter import Forward, absorb_innovation
+from tvp_engine.support.data import Array, Integers
 
 
 @kernel

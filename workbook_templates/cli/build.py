@@ -10,7 +10,7 @@ from addin.excel.xlam import build_addin
 from addin.files import write_file
 from addin.lite.bundle import build_bundle
 from workbook_templates.catalog import TEMPLATES
-from workbook_templates.self_test import build_self_test
+from workbook_templates.selftest.workbook import build_self_test
 
 FILES: dict[str, tuple[Callable[[], bytes], str]] = {
     ADDIN_FILE: (lambda: build_addin(TEMPLATES), "Excel on Windows"),

@@ -57,7 +57,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _standalone(stem: str) -> bytes:
     # Only these need the engine and the VBA builder, which are slow to import.
     from addin.excel.standalone import vba_project
-    from workbook_templates.kit.saving import save
     from workbook_templates.rebuild import DESCRIPTIONS
+    from workbook_templates.xlsx.saving import save
 
     return save(DESCRIPTIONS[stem](), vba_project())

@@ -21,7 +21,7 @@ _REINSTALL = "Install the package again (on Windows, run the set-up)."
 _SMALL_PROBLEM = """
 import scipy.optimize
 from addin.functions import TVP_SMOOTH
-from tvp_engine.compiled import HAVE_NUMBA
+from tvp_engine.kernels.compiled import HAVE_NUMBA
 path = TVP_SMOOTH([0.0, 3.0], None, 1.0)
 if [round(row[0], 9) if isinstance(row[0], float) else None for row in path] != [1, 2]:
     raise SystemExit(f"A formula gave {path} in place of [[1], [2]].")

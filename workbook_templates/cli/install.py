@@ -13,7 +13,7 @@ from addin.warm_up import warm_up
 from workbook_templates.catalog import TEMPLATES
 from workbook_templates.cli import hosts
 from workbook_templates.cli.progress import progress
-from workbook_templates.self_test import build_self_test
+from workbook_templates.selftest.workbook import build_self_test
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

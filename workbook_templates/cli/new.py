@@ -12,8 +12,8 @@ from workbook_templates.cli.progress import progress
 from workbook_templates.dataset import OwnData
 from workbook_templates.own_results import as_csv, as_text, estimate
 from workbook_templates.reading import Request, read_data
-from workbook_templates.reading.series import FREQUENCIES
-from workbook_templates.reading.text_files import SEPARATORS
+from workbook_templates.reading.formats.text_files import SEPARATORS
+from workbook_templates.reading.series.values import FREQUENCIES
 
 ESTIMATORS = ("ml", "bayes", "ml1", "mlfull", "mue", "fgls")
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
@@ -145,7 +145,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _workbook(data: OwnData, lite: bool) -> tuple[bytes, str]:
     """Its content, and what the user does next."""
-    from workbook_templates.own_data import build_own_workbook  # a CSV need not wait for it
+    from workbook_templates.books.own_data import build_own_workbook  # a CSV need not wait for it
 
     content = build_own_workbook(data)
     if not lite:

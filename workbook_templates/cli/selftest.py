@@ -18,13 +18,13 @@ from addin.warm_up import warm_up
 from workbook_templates.catalog import TEMPLATES
 from workbook_templates.cli import doctor, hosts
 from workbook_templates.cli.progress import progress
-from workbook_templates.kit.saving import save
 from workbook_templates.rebuild import DESCRIPTIONS
-from workbook_templates.trial.calc import Calc
-from workbook_templates.trial.excel import Excel
-from workbook_templates.trial.host import Host
-from workbook_templates.trial.report import report, verdict
-from workbook_templates.trial.steps import Finding, findings
+from workbook_templates.selftest.calc import Calc
+from workbook_templates.selftest.excel import Excel
+from workbook_templates.selftest.host import Host
+from workbook_templates.selftest.report import report, verdict
+from workbook_templates.selftest.steps import Finding, findings
+from workbook_templates.xlsx.saving import save
 
 _LOG_CHARACTERS = 10_000
 

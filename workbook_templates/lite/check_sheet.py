@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from xml.sax.saxutils import escape
 
-from workbook_templates.kit import style
-from workbook_templates.kit.book import Style
 from workbook_templates.lite.package import OFFICE_RELATIONSHIPS, WORKBOOK, Package
+from workbook_templates.xlsx import style
+from workbook_templates.xlsx.book import Style
 
 NAME = "Lite"
 NOT_CHECKED = "Not checked yet. The check runs when the formulas first calculate."

@@ -11,10 +11,10 @@ from xml.sax.saxutils import escape
 
 from addin.functions import FUNCTIONS
 from addin.lite.bundle import build_bundle
-from workbook_templates.kit.notices import NO_ADD_IN
-from workbook_templates.kit.read_me import ADD_IN_ADVICE
 from workbook_templates.lite.check_sheet import add_check_sheet
 from workbook_templates.lite.package import OFFICE_RELATIONSHIPS, Package
+from workbook_templates.xlsx.notices import NO_ADD_IN
+from workbook_templates.xlsx.read_me import ADD_IN_ADVICE
 
 # For users with no Python to download: a workbook, and the code to paste if Lite does not find it there.
 BUILT_BLANK, BUILT_MAIN = Path(__file__).with_name("Blank.xlsx"), Path(__file__).with_name("main.txt")

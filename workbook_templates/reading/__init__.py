@@ -12,16 +12,16 @@ from pathlib import Path
 from tvp_engine.errors import InputError
 from tvp_engine.limits import require_size
 from workbook_templates.dataset import OwnData
-from workbook_templates.reading.advice import offers
-from workbook_templates.reading.frequencies import joined
-from workbook_templates.reading.library import Library
-from workbook_templates.reading.observations import read_together
+from workbook_templates.reading.lookup.advice import offers
+from workbook_templates.reading.lookup.library import Library
 from workbook_templates.reading.request import Request
-from workbook_templates.reading.sample import sample_of
-from workbook_templates.reading.series import Series
-from workbook_templates.reading.spacing import with_even_spacing
-from workbook_templates.reading.transforms import transformed
-from workbook_templates.reading.wanted import Wanted
+from workbook_templates.reading.series.frequencies import joined
+from workbook_templates.reading.series.observations import read_together
+from workbook_templates.reading.series.sample import sample_of
+from workbook_templates.reading.series.spacing import with_even_spacing
+from workbook_templates.reading.series.transforms import transformed
+from workbook_templates.reading.series.values import Series
+from workbook_templates.reading.series.variables import Wanted
 
 __all__ = ["Request", "column_offer", "read_data"]
 

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Container, Iterator
 from itertools import islice
 
-from addin.numeric_times import DATE_WORDS, YEAR_WORDS
+from addin.times.numeric_times import DATE_WORDS, YEAR_WORDS
 from workbook_templates.reading.request import Cell
 
 MAX_NAME_LETTERS = 200

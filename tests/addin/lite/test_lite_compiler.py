@@ -13,7 +13,7 @@ SIGNATURES = {"gather": "f8:3 i4:1 b1:1 f8:1 d q ?", "running_sum": "f8:1 f8:1",
 COMPARE = """
 import types
 import numpy as np
-from tvp_engine.webassembly import WebAssemblyKernels
+from tvp_engine.kernels.webassembly import WebAssemblyKernels
 
 kernels = WebAssemblyKernels(types.SimpleNamespace(**{payload!r}))
 plain = {{"__name__": {name!r}, "kernel": lambda function: function}}
@@ -42,7 +42,7 @@ def payload():
 
 
 def compare(lite, payload, kernel, arguments):
-    source = inspect.getsource(trial_kernels).replace("from tvp_engine.compiled import kernel", "")
+    source = inspect.getsource(trial_kernels).replace("from tvp_engine.kernels.compiled import kernel", "")
     code = COMPARE.format(payload=payload, name=NAME, source=source, kernel=kernel, arguments=arguments)
     return lite.ask("run", code)
 

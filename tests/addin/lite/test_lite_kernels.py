@@ -9,7 +9,7 @@ from addin.functions import TVP_HELP
 from addin.lite import bundle
 from addin.lite.fingerprints import EngineSource
 from tests.support.host_calls import local_level
-from tvp_engine.compiled import HAVE_NUMBA
+from tvp_engine.kernels.compiled import HAVE_NUMBA
 
 REBUILD = "run python -m workbook_templates.lite"
 SERIES = [1.0, 3.0, None, 2.0, 5.0]

@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks.bayes_calibration import CASES, calibrate, p_value
 from tvp_engine.bayes.posterior import sampled
-from tvp_engine.bayes.settings import Priors, Settings
+from tvp_engine.model.bayes_options import Priors, Settings
 from tvp_engine.model.regression import specify
 
 SAMPLES = 32

@@ -8,7 +8,7 @@ from scipy.linalg import toeplitz
 from scipy.special import ndtr
 
 from tvp_engine.bayes.posterior import sampled
-from tvp_engine.bayes.settings import Priors, Settings
+from tvp_engine.model.bayes_options import Priors, Settings
 from tvp_engine.model.regression import specify
 
 T, AHEAD, NODES = 30, 3, 14

@@ -17,9 +17,9 @@ from tvp_engine.bayes import sampling
 from tvp_engine.bayes.mixing import effective_draws_and_r_hat
 from tvp_engine.bayes.mixture import Mixture
 from tvp_engine.bayes.posterior import following, posterior, sampled
-from tvp_engine.bayes.settings import Settings
 from tvp_engine.bayes.system import standardise
 from tvp_engine.errors import InputError, LimitError
+from tvp_engine.model.bayes_options import Settings
 from tvp_engine.model.regression import specify
 
 ROOT = Path(__file__).parents[3]

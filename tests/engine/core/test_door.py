@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 import tvp_engine as e
 from tests.support import dense
 from tvp_engine.errors import InputError
-from tvp_engine.estimation.cache import Cache
+from tvp_engine.support.cache import Cache
 
 INDEX = pd.period_range("1990Q1", periods=30, freq="Q")
 y, X = dense.drifting(0, k=2)

@@ -10,18 +10,18 @@ import tvp_engine
 from tests.support import hard_cases, oracle
 from tests.support.dense import drifting
 from tests.support.oracle import column_error
-from tvp_engine.compiled import kernel
+from tvp_engine.kernels import simd
+from tvp_engine.kernels.compiled import kernel
 from tvp_engine.model.regression import specify
 from tvp_engine.solvers import (
     band,
     band_filter,
     band_weights,
+    checkpointing,
     combinations,
     filtered,
-    forward,
-    lanes,
     paths,
-    stretches,
+    sqrt_filter,
 )
 
 FULL = [[2.0, 0.5, -0.3], [0.5, 1.0, 0.2], [-0.3, 0.2, 0.7]]
@@ -58,7 +58,7 @@ def test_the_band_solver_gives_what_the_square_root_route_does(options, monkeypa
     assert found.likelihood.value == pytest.approx(paths.recursive(model).likelihood.value, rel=1e-12)
     for period in (3, 25):
         found, _ = band_filter.run(model, period)
-        expected = filtered.filtered(model, forward.run(model, paths=True), period)
+        expected = filtered.filtered(model, sqrt_filter.run(model, paths=True), period)
         for name in ("predicted", "variance", "gain", "covariance"):
             assert_allclose(getattr(found, name), getattr(expected, name), atol=1e-10, err_msg=name)
         known = ~np.isnan(found.variance)
@@ -106,16 +106,16 @@ def test_a_pass_back_in_stretches_changes_nothing(options, numbers, monkeypatch)
         return [smoothed.coef, smoothed.se, *tvp_engine.draw(*arguments, draws=3, **options).paths]
 
     expected = results()
-    monkeypatch.setattr(stretches, "STRETCH_NUMBERS", numbers)
+    monkeypatch.setattr(checkpointing, "STRETCH_NUMBERS", numbers)
     assert_allclose(results(), expected, atol=1e-12)
 
 
 @kernel
 def _all_lane_steps(A, v):
-    lanes.add(A, 0, v, 0, 2.0)
-    lanes.downdate(A, v, 0.5, 2, 4, 8)
-    lanes.downdate(A, v, 0.5, 0, 0, 8)
-    lanes.scale(A, 2, A, 1, 3.0)
+    simd.add(A, 0, v, 0, 2.0)
+    simd.downdate(A, v, 0.5, 2, 4, 8)
+    simd.downdate(A, v, 0.5, 0, 0, 8)
+    simd.scale(A, 2, A, 1, 3.0)
 
 
 def test_the_vector_steps():
@@ -130,14 +130,14 @@ def test_the_vector_steps():
 
 @kernel
 def _renewed(P, j, v):
-    lanes.renew(P, j, v, -1.0, -2.0)
+    simd.renew(P, j, v, -1.0, -2.0)
 
 
 @pytest.mark.parametrize("size", [1, 3, 4, 9])
 def test_renewing_a_row_and_its_column(size):
     random = np.random.default_rng(size)
     for j in range(size):
-        P, v = (random.normal(size=(rows, lanes.padded(size + 2))) for rows in (size, 1))
+        P, v = (random.normal(size=(rows, simd.padded(size + 2))) for rows in (size, 1))
         expected = P.copy()
         expected[j], expected[:, j] = v[0], v[0, :size]
         expected[j, [j, size]] = -1.0, -2.0
@@ -147,9 +147,9 @@ def test_renewing_a_row_and_its_column(size):
 
 @kernel
 def _products(A, R, v, out):
-    lanes.add_outer(A, R, 1, v, 2, -1.0)
-    lanes.subtract(out, 1, R, 0, A, 2)
-    return lanes.dot(A, 3, v, 0, A.shape[1] - 1)
+    simd.add_outer(A, R, 1, v, 2, -1.0)
+    simd.subtract(out, 1, R, 0, A, 2)
+    return simd.dot(A, 3, v, 0, A.shape[1] - 1)
 
 
 @pytest.mark.parametrize("width", range(4, 52, 4))
@@ -190,7 +190,7 @@ def test_a_long_filter_agrees_with_the_square_root_route(drift, shift, takes_ove
     model = specify(y, X, drift, None, {"time": np.arange(20_000) // 2}).model
     for period in (5, 700):
         found, _ = band_filter.run(model, period)
-        expected = filtered.filtered(model, forward.run(model, paths=True), period)
+        expected = filtered.filtered(model, sqrt_filter.run(model, paths=True), period)
         assert_allclose(found.variance, expected.variance, rtol=1e-9)
         for name in ("predicted", "gain", "covariance"):
             assert column_error(getattr(found, name), getattr(expected, name)) < 1e-9, name

@@ -12,7 +12,7 @@ from benchmarks import var_checks
 from tvp_engine.autoregressions import triangular
 from tvp_engine.bayes import posterior
 from tvp_engine.errors import InputError
-from tvp_engine.estimation.cache import Cache
+from tvp_engine.support.cache import Cache
 
 Y = var_checks.simulated(np.random.default_rng(0), var_checks.WORLDS["all moves"], 90)[0]
 PAIR = Y[:, :2]

@@ -7,7 +7,7 @@ from scipy import optimize
 from statsmodels.tools.numdiff import approx_fprime
 
 from tests.support import dense
-from tvp_engine.estimation import bfgs, quick
+from tvp_engine.estimation import fast_likelihood, optimiser
 from tvp_engine.estimation.likelihoods import REFINING_LOSS, Likelihoods
 from tvp_engine.estimation.parameters import Parameters
 from tvp_engine.model.regression import specify
@@ -58,7 +58,9 @@ def test_the_quick_likelihood_is_that_of_the_solvers(name, concentrate):
     parameters, point = parameters_of(name)
     fit, expected = parameters.gradient(point, concentrate)
     gradient, packed = np.empty(len(point)), Likelihoods(parameters).packed
-    value, scale, _ = quick.likelihood(point, gradient, concentrate or parameters.in_ratios, *packed)
+    value, scale, _ = fast_likelihood.likelihood(
+        point, gradient, concentrate or parameters.in_ratios, *packed
+    )
     assert (value, scale) == pytest.approx((fit.value, fit.scale), rel=1e-12)
     assert_allclose(gradient, expected, rtol=1e-6, atol=1e-7)
 
@@ -77,16 +79,21 @@ def test_the_quick_likelihood_is_believed_only_where_it_keeps_its_digits(offset)
 def test_the_climb_ends_where_bounded_least_squares_does(seed):
     rng = np.random.default_rng(seed)
     A, b = rng.standard_normal((9, 6)) * 10.0 ** rng.uniform(-1, 1, 6), 5 * rng.standard_normal(9)
-    state, curvature, marks = np.zeros((bfgs.ROWS, 6)), np.zeros((2, 6, 6)), np.zeros(bfgs.MARKS)
-    state[bfgs.UPPER], state[bfgs.RADIUS], state[bfgs.TRIAL], marks[bfgs.MOST_STEPS] = 3, 1, 1, 100
+    state, curvature, marks = np.zeros((optimiser.ROWS, 6)), np.zeros((2, 6, 6)), np.zeros(optimiser.MARKS)
+    state[optimiser.UPPER], state[optimiser.RADIUS], state[optimiser.TRIAL], marks[optimiser.MOST_STEPS] = (
+        3,
+        1,
+        1,
+        100,
+    )
     done = False
     while not done:
-        misses = b - A @ state[bfgs.TRIAL]
-        state[bfgs.TRIAL_SLOPE] = misses @ A
-        done = bfgs.advance(state, curvature, marks, -misses @ misses / 2)
+        misses = b - A @ state[optimiser.TRIAL]
+        state[optimiser.TRIAL_SLOPE] = misses @ A
+        done = optimiser.advance(state, curvature, marks, -misses @ misses / 2)
     expected = optimize.lsq_linear(A, b, (0, 3), method="bvls")
-    assert_allclose(state[bfgs.PLACE], expected.x, atol=1e-3)
-    assert np.array_equal(state[bfgs.PLACE] == 0, expected.active_mask == -1)
+    assert_allclose(state[optimiser.PLACE], expected.x, atol=1e-3)
+    assert np.array_equal(state[optimiser.PLACE] == 0, expected.active_mask == -1)
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -15,7 +15,7 @@ from statsmodels.tsa.statespace.structural import UnobservedComponents
 import tvp_engine
 from tests.support import dense
 from tvp_engine.errors import InputError
-from tvp_engine.estimation.resolve import resolved
+from tvp_engine.inference import resolved
 from tvp_engine.model.regression import specify
 from tvp_engine.model.structures import parse, parse_errors
 

@@ -14,7 +14,7 @@ from tests.support import dense, peer_fits
 from tests.support.peer_fits import problem
 from tests.support.published import OYA
 from tvp_engine.errors import ConvergenceWarning, InputError
-from tvp_engine.estimation import cache
+from tvp_engine.estimation import estimate as estimation
 
 FLOW = nile.load().data.volume.to_numpy()
 
@@ -204,10 +204,10 @@ def test_the_median_unbiased_q_reaches_every_function():
 
 def test_one_fit_is_shared_by_content_and_the_cache_is_bounded(monkeypatch):
     calls = []
-    real = cache.estimate
-    monkeypatch.setattr(cache, "estimate", lambda regression: calls.append(1) or real(regression))
-    monkeypatch.setattr(cache, "_estimates", type(cache._estimates)())
-    monkeypatch.setattr(cache, "CAPACITY", 3)
+    real = estimation.estimate
+    monkeypatch.setattr(estimation, "estimate", lambda regression: calls.append(1) or real(regression))
+    monkeypatch.setattr(estimation, "_estimates", type(estimation._estimates)())
+    monkeypatch.setattr(estimation, "CAPACITY", 3)
     y, X = dense.drifting(9, k=2)
     tvp_engine.smooth(y, X)
     tvp_engine.kalman_filter(y.tolist(), X[:, 1], const=True, names=["other"])
@@ -216,4 +216,4 @@ def test_one_fit_is_shared_by_content_and_the_cache_is_bounded(monkeypatch):
     y[3] += 1e-12
     for options in ({}, {"burn": 3}, {"start": "estimated"}, {"r": 1.0}, {"structure": "rw, constant"}):
         tvp_engine.smooth(y, X, **options)
-    assert len(calls) == 6 and len(cache._estimates) == 3
+    assert len(calls) == 6 and len(estimation._estimates) == 3

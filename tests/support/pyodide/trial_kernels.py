@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tvp_engine.compiled import kernel
+from tvp_engine.kernels.compiled import kernel
 
 TABLE = np.array([[1.5, 2.5], [3.5, 4.5]])
 

@@ -17,8 +17,8 @@ from tests.support.calc import Calc, require_libreoffice
 from tests.support.excel_vba import extend, to_python
 from workbook_templates.catalog import TEMPLATES
 from workbook_templates.cli import main, selftest
-from workbook_templates.trial import excel, excel_driver, host, steps
-from workbook_templates.trial.report import report
+from workbook_templates.selftest import excel, excel_driver, host, steps
+from workbook_templates.selftest.report import report
 
 
 def test_it_passes_in_calc_and_writes_one_report_with_the_charts(tmp_path, monkeypatch, capsys):
@@ -68,7 +68,7 @@ def test_wrong_dead_and_refused_formulas_each_fail(tmp_path, monkeypatch):
 
 HANGING_DRIVER = """
 import time, types
-from workbook_templates.trial.serving import serve
+from workbook_templates.selftest.serving import serve
 serve(types.SimpleNamespace(describe=lambda: "Excel", open=lambda *_: time.sleep(600), quit=lambda: None))
 """
 

@@ -4,7 +4,7 @@ import json
 import shlex
 
 from tests.support.data_files import Files
-from workbook_templates.reading.series import shown_time
+from workbook_templates.reading.series.values import shown_time
 
 
 def test_each_case_with_a_stated_result(shared, tmp_path):

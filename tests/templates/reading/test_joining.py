@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from tests.support.data_files import Files, advice, said, xlsx_of
-from tvp_engine.expressions import evaluate
+from tvp_engine.support.expressions import evaluate
 
 _rng = np.random.default_rng(4)
 

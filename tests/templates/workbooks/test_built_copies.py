@@ -23,8 +23,8 @@ from tests.support.workbooks import (
     unintended_errors,
 )
 from workbook_templates.catalog import BUILT, TEMPLATES
-from workbook_templates.kit.saving import save
 from workbook_templates.rebuild import DESCRIPTIONS
+from workbook_templates.xlsx.saving import save
 
 each_template = pytest.mark.parametrize("stem", TEMPLATES)
 BETWEEN_CHAINS = 0.05

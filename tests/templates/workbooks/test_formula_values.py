@@ -3,8 +3,8 @@
 import pytest
 
 from addin.cells import NA, VALUE
-from workbook_templates.kit.book import Book, Sheet
-from workbook_templates.kit.evaluation import Values
+from workbook_templates.xlsx.book import Book, Sheet
+from workbook_templates.xlsx.evaluation import Values
 
 
 @pytest.fixture

@@ -16,8 +16,8 @@ from tests.support.workbooks import (
     top_rows,
     unintended_errors,
 )
+from workbook_templates.books.own_data import build_own_workbook
 from workbook_templates.dataset import OwnData
-from workbook_templates.own_data import build_own_workbook
 
 
 def own(rows=40, regressors=2, **changes):

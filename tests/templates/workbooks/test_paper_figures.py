@@ -6,8 +6,8 @@ import statsmodels.api as sm
 
 from addin.functions import KALMAN_FILTER, TVP_FIT
 from tests.support.workbooks import column_under, dense_path, row_beside
-from workbook_templates.papers import sources
-from workbook_templates.papers.oya_comparison import ACCOUNT
+from workbook_templates.books.papers import sources
+from workbook_templates.books.papers.oya_comparison import ACCOUNT
 
 OYA = np.array(sources.read("oya")[1:])
 WAGES, REGRESSORS, TABLE_2, TABLE_3 = OYA[:, 1], OYA[:, 2:4], OYA[:, 4:7], OYA[:, 7:10]

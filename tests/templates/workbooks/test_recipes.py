@@ -10,9 +10,9 @@ import pytest
 from numpy.testing import assert_allclose
 from statsmodels.tsa.filters.hp_filter import hpfilter
 
+from workbook_templates.books.recipes.jobs import JOBS
+from workbook_templates.books.recipes.workbook import FIRST_DATA_ROW
 from workbook_templates.catalog import BUILT
-from workbook_templates.recipes.jobs import JOBS
-from workbook_templates.recipes.workbook import FIRST_DATA_ROW
 
 
 @pytest.fixture(scope="module")

@@ -8,11 +8,11 @@ import pytest
 
 from addin.cells import NA, serial
 from tests.support.workbooks import cells, column_under
-from workbook_templates.kit.evaluation import Values
-from workbook_templates.kit.read_me import add_read_me
-from workbook_templates.kit.saving import save
-from workbook_templates.kit.style import DATES
-from workbook_templates.kit.template import Template
+from workbook_templates.xlsx.evaluation import Values
+from workbook_templates.xlsx.read_me import add_read_me
+from workbook_templates.xlsx.saving import save
+from workbook_templates.xlsx.style import DATES
+from workbook_templates.xlsx.template import Template
 
 
 def dates(start, periods, frequency):

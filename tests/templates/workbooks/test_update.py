@@ -18,8 +18,8 @@ from tests.support.workbooks import (
     saved_values,
     unintended_errors,
 )
+from workbook_templates.books.papers import sources
 from workbook_templates.cli import main
-from workbook_templates.papers import sources
 
 _HEADER, *_ROWS = sources.read("us_macro")
 MACRO = pd.DataFrame(_ROWS, columns=_HEADER).set_index("quarter").loc["1994Q1":"2008Q4", ["realgdp", "unemp"]]

@@ -10,7 +10,7 @@ from tests.support.workbooks import (
     notice,
 )
 from workbook_templates.catalog import BUILT, TEMPLATES
-from workbook_templates.kit.notices import NO_ADD_IN
+from workbook_templates.xlsx.notices import NO_ADD_IN
 
 PAGES = {"Oya": 8, "Ito": 5, "Sarris": 4, "Sant": 4, "Pollock": 3, "Blank": 9}
 

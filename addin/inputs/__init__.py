@@ -1,0 +1,1 @@
+"""The ranges of a call, as the data and the model that the engine takes."""

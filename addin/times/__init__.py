@@ -1,0 +1,1 @@
+"""Time labels in cells, as periods."""

@@ -1,0 +1,1 @@
+"""How loops are compiled, with numba or to WebAssembly, and the steps that they share."""

@@ -1,0 +1,188 @@
+"""The one door for Python values: each is checked, copied, and lined up with y by its labels."""
+
+import functools
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypedDict, cast
+
+import numpy as np
+
+from tvp_engine.errors import InputError
+from tvp_engine.limits import MAX_COEFFICIENTS, require_at_most
+from tvp_engine.model.blocks import Block, block
+from tvp_engine.model.spec import GAPS, Model
+from tvp_engine.model.times import read_times
+from tvp_engine.support.data import Array, complete_numbers, is_pandas, numbers, one_of, whole_number
+
+
+class DataOptions(TypedDict, total=False):
+    """What every estimator takes besides y and X. docs/python.md explains each."""
+
+    const: bool
+    names: Sequence[str] | None
+    time: Any
+    gaps: str | None
+    x: Any
+    ylags: int
+    xlags: int
+    weights: Any
+
+
+class LeastSquaresOptions(DataOptions, total=False):
+    b0: Any
+    p0: Any
+
+
+class ModelOptions(LeastSquaresOptions, total=False):
+    phi: Any
+    G: Any
+    structure: Any
+    ar: Any
+    ma: Any
+    start: str | None
+    errors: str | None
+    season: float | None
+    season_q: float | None
+    burn: int
+    shape: Any
+    iterations: int
+    volatility: str | None
+    tails: str | None
+    drift_prior: Any
+
+
+class Options(ModelOptions, total=False):
+    """With the two that steer q = "bayes", which a function that simulates takes as its own."""
+
+    draws: int | None
+    seed: int
+
+
+def _word(value: Any, name: str) -> str:
+    return str(value).strip().lower()
+
+
+def _one_number(value: Any, name: str) -> float:
+    values = complete_numbers(value, name)
+    if values.size != 1:
+        raise InputError(f"{name} must be one number.")
+    return float(values.item())
+
+
+def _word_or_block(value: Any, name: str) -> Block | str:
+    return value if isinstance(value, str) else block(value, name)
+
+
+def _lag_count(value: Any, name: str) -> int:
+    count = whole_number(value, name, 0)
+    require_at_most(count, MAX_COEFFICIENTS, "lags", "Use fewer.")
+    return count
+
+
+_READERS: dict[str, Callable[[Any, str], object]] = {
+    **dict.fromkeys(("q", "phi"), _word_or_block),
+    **dict.fromkeys(("r", "shape", "G", "ar", "ma", "b0", "p0", "weights", "drift_prior"), block),
+    **dict.fromkeys(("start", "errors", "volatility", "tails"), _word),
+    **dict.fromkeys(("season", "season_q"), _one_number),
+    **dict.fromkeys(("ylags", "xlags"), _lag_count),
+    **dict.fromkeys(("burn", "seed"), functools.partial(whole_number, least=0)),
+    **dict.fromkeys(("iterations", "draws"), functools.partial(whole_number, least=1)),
+    "structure": functools.partial(block, text=True),
+    "gaps": lambda value, name: one_of(value, GAPS, name),
+    "const": lambda value, name: bool(value),
+}
+_OVER_PERIODS = ("q", "r", "phi", "shape", "weights")
+
+
+def stated(
+    y: Any, X: Any, q: Any, r: Any, options: Mapping[str, Any], allowed: type = Options, several: bool = False
+) -> Model:
+    """`allowed` declares the options that the caller takes; `several` lets y hold more than one series."""
+    for name in options:
+        if name not in allowed.__annotations__:
+            one_of(name, [each for each in allowed.__annotations__ if each != name.lower()], "option")
+    extra = options.get("x")
+    parts = [each for each in (X, *(extra if isinstance(extra, tuple) else (extra,))) if each is not None]
+    index = next((each.index for each in (y, *parts) if is_pandas(each)), None)
+    target = numbers(y, "y").copy()
+    regressors, x_names = _regressors(parts, index, None if several else options.get("names"))
+    is_vector = regressors is not None and regressors.ndim == 3
+    if target.ndim == 2 and target.shape[1] == 1 and not is_vector:
+        target = target[:, 0]
+    if target.size == 0 or target.ndim not in ((1, 2) if several or is_vector else (1,)):
+        raise InputError(f"y must be one column of numbers{', or one column for each series' * several}.")
+    count = target.shape[1] if target.ndim == 2 else 1
+    y_names = _names(y, options.get("names") if several else None, count, "y", several or is_vector)
+    time = options.get("time")
+    if time is not None:
+        time = _in_order_of(index, time, "time")
+    fields: dict[str, Any] = {"time": None if time is None else read_times(time, len(target))}
+    for name, value in (("q", q), ("r", r), *options.items()):
+        if value is not None and name in _READERS:
+            if name in _OVER_PERIODS and is_pandas(value):
+                value = _in_order_of(index, value, name, time)
+            fields[name] = _READERS[name](value, name)
+    return Model(target, regressors, y_names, x_names, index, **fields)
+
+
+def _regressors(
+    parts: list[Any], index: Any, names: Sequence[str] | None
+) -> tuple[Array | None, tuple[str, ...]]:
+    if not parts:
+        return None, _names(None, names, 0, "x", True)
+    arrays, labels = [], cast(tuple[str, ...], ())
+    for part in parts:
+        if is_pandas(part) and not part.index.equals(index):
+            if not _is_rearranged(part.index, index):
+                raise InputError("y and X have different indexes. Give both the same rows.")
+            part = part.loc[index]
+        values = numbers(part, "X")
+        arrays.append(values[:, None] if values.ndim == 1 else values)
+        if values.ndim not in (1, 2, 3) or arrays[-1].shape[:-1] != arrays[0].shape[:-1]:
+            raise InputError("X must hold a column for each regressor, all with the rows of y.")
+        labels += _names(part, None, arrays[-1].shape[-1], "x", True, len(labels))
+    joined = np.ascontiguousarray(np.concatenate(arrays, axis=-1))
+    labels = labels if names is None else _names(None, names, len(labels), "x", True)
+    return (joined if labels else None), labels
+
+
+@functools.lru_cache(maxsize=16)
+def _numbered(stem: str, count: int, after: int) -> tuple[str, ...]:
+    return tuple(f"{stem}{after + column + 1}" for column in range(count))
+
+
+def _names(
+    value: Any, names: Sequence[str] | None, count: int, stem: str, numbered: bool, after: int = 0
+) -> tuple[str, ...]:
+    if names is None and is_pandas(value):
+        names = list(value.columns) if value.ndim == 2 else [value.name] if value.name else None
+    if names is None:
+        return _numbered(stem, count, after) if numbered else (stem,)
+    if len(names) != count:
+        raise InputError(f"names has {len(names)} entries, for {count} columns.")
+    return tuple(str(name) for name in names)
+
+
+def _is_rearranged(labels: Any, index: Any) -> bool:
+    return bool(
+        len(labels) == len(index) and labels.is_unique and index.is_unique and labels.isin(index).all()
+    )
+
+
+def _in_order_of(index: Any, value: Any, name: str, time: Any = None) -> Any:
+    """A pandas value with a row for each row of y, or for each label of `time`, in their order."""
+    if not is_pandas(value) or (index is not None and value.index.equals(index)):
+        return value
+    import pandas as pd
+
+    labels = value.index
+    for rows in (index, None if time is None else pd.Index(time).unique()):
+        if rows is not None and _is_rearranged(labels, rows):
+            return value.loc[rows]
+    if index is None or labels.equals(pd.RangeIndex(len(labels))):  # pandas' own numbers say nothing
+        return value
+    shared = labels.isin(index)
+    if len(labels) == len(index) and shared.any():
+        raise InputError(f"{name} has another index than y, or repeats it in another order. Align them.")
+    if shared.all() and labels.is_unique and len(labels) > len(index) / 2:  # as after the lags of a VAR
+        return value.loc[index[index.isin(labels)].unique()]
+    return value

@@ -1,0 +1,1 @@
+"""What knows nothing of the model: checked values, typed words and arithmetic, calendars, caches, threads."""

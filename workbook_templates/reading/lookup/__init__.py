@@ -1,0 +1,1 @@
+"""The one series that a name means, among all the tables."""

@@ -1,0 +1,1 @@
+"""The chosen series: read, transformed, joined on time and cut to the sample."""

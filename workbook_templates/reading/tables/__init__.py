@@ -1,0 +1,1 @@
+"""The tables in a sheet of cells: their headers, rows, times and numbers."""
