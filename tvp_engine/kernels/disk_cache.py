@@ -1,0 +1,125 @@
+"""Keep compiled kernels on disk under a hash of all that each is compiled from.
+
+numba's own key is the date of the kernel's file, so it misses a change to a step or a constant in another
+file, and pip leaves its cache behind in an upgrade. The hash here is of the code that is loaded, not of the
+files, which an upgrade may replace under a running engine. It uses private parts of numba.
+"""
+
+import functools
+import hashlib
+import os
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import llvmlite
+import numpy as np
+from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.runtime import rtsys
+
+_PACKAGE = __name__.partition(".")[0]
+_FIELDS = ("co_code", "co_exceptiontable", "co_names", "co_varnames", "co_freevars", "co_argcount")
+_QUICK_LOAD_VERSIONS = {(0, 68)}
+
+
+def fingerprint(dispatcher: Any) -> str:
+    """Of a kernel's code and options, and of every function and constant that it names, directly or not."""
+    return _hashed((sys.version_info[:2], llvmlite.__version__, *_parts(dispatcher, set())))
+
+
+def _hashed(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
+
+
+def _parts(value: Any, seen: set[int]) -> Iterator[object]:
+    if isinstance(value, tuple | list):
+        yield len(value)
+        for each in value:
+            yield from _parts(each, seen)
+    elif isinstance(value, frozenset | set):
+        yield sorted(map(repr, value))
+    elif isinstance(value, np.ndarray):
+        yield value.dtype.str, value.shape, value.tobytes()
+    elif isinstance(value, CodeType):
+        yield [getattr(value, name) for name in _FIELDS]
+        yield from _parts(value.co_consts, seen)
+    elif isinstance(value, ModuleType):
+        yield value.__name__
+    elif not callable(value):
+        yield str(value)
+    elif not (getattr(value, "__module__", None) or "").startswith(_PACKAGE):
+        yield getattr(value, "__module__", None), getattr(value, "__name__", None)
+    else:
+        yield value.__module__, value.__qualname__
+        if id(value) not in seen:
+            seen.add(id(value))
+            yield from _parts(_inside(value), seen)
+
+
+def _inside(value: Any) -> list[object]:
+    """What one of our functions, classes, kernels or intrinsics is made of."""
+    if isinstance(value, type):
+        return [each for each in vars(value).values() if isinstance(each, FunctionType)]
+    if hasattr(value, "__wrapped__"):
+        return [repr(sorted(getattr(value, "targetoptions", {}).items())), value.__wrapped__]
+    names, scope = sorted(_names(value.__code__)), value.__globals__
+    named = [scope[name] for name in names if name in scope]
+    ours = [each for each in named if isinstance(each, ModuleType) and each.__name__.startswith(_PACKAGE)]
+    named += [vars(module)[name] for module in ours for name in names if name in vars(module)]
+    cells = [cell.cell_contents for cell in value.__closure__ or ()]
+    return [value.__code__, value.__defaults__, cells, named]
+
+
+def _names(code: CodeType) -> set[str]:
+    return set(code.co_names).union(*(_names(each) for each in code.co_consts if isinstance(each, CodeType)))
+
+
+class _Files:
+    """A pair of files for each signature, so that processes that compile at once cannot mix theirs up."""
+
+    def __init__(self, dispatcher: Any, own_folder: str) -> None:
+        self.dispatcher, self.shared_folder = dispatcher, os.environ.get("NUMBA_CACHE_DIR")
+        self.folder = self.shared_folder or own_folder
+        self.name = f"{dispatcher.__module__.rpartition('.')[2]}.{dispatcher.__qualname__}"
+
+    @functools.cached_property
+    def stamp(self) -> str:
+        """Taken at the first call, when all that the kernel names has been defined."""
+        return fingerprint(self.dispatcher)
+
+    def _pair(self, key: object) -> Any:
+        return IndexDataCacheFile(self.folder, f"{self.name}-{self.stamp}-{_hashed(key)[:8]}", self.stamp)
+
+    def load(self, key: object) -> Any:
+        return self._pair(key).load(key)
+
+    def save(self, key: object, data: object) -> None:
+        if not self.shared_folder:  # another installation may want what is stale for this one
+            for path in Path(self.folder).glob(f"{self.name}-*.nb[ic]"):
+                if self.stamp not in path.name:
+                    path.unlink(missing_ok=True)
+        self._pair(key).save(key, data)
+
+
+def keep_on_disk(dispatcher: Any, numba_version: tuple[int, int]) -> None:
+    try:
+        cache = FunctionCache(dispatcher.py_func)
+    except RuntimeError:  # no folder for the cache can be written: compile in each process
+        return
+    cache._cache_file = _Files(dispatcher, cache.cache_path)
+    if numba_version in _QUICK_LOAD_VERSIONS:
+        cache.load_overload = _quick_loader(cache)
+    dispatcher._cache = cache
+
+
+def _quick_loader(cache: Any) -> Callable[[Any, Any], Any]:
+    """Load a compiled kernel without first importing the whole compiler and scipy, as numba would."""
+
+    def load(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with cache._guard_against_spurious_io_errors():
+            return cache._load_overload(signature, context)
+
+    return load
