@@ -51,7 +51,9 @@ def profile_of(model: Model, ratios: Array) -> Array:
 
 def _bounded_loglik(stated: Regression) -> float:
     if stated.has_open_parameters:
-        from tvp_engine.estimation.estimate import shared_estimate  # the search is slow to import  # the search is slow to import
+        from tvp_engine.estimation.estimate import (
+            shared_estimate,  # the search is slow to import  # the search is slow to import
+        )
 
         maximum = shared_estimate(stated).maximum
         if maximum is not None and maximum.unbounded:

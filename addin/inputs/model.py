@@ -1,61 +1,47 @@
 """q and the options that state the model, read into the engine's `Model`."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from addin.call import Call
 from addin.inputs.mistakes import refuse_regressor_as_q
-from addin.inputs.observations import Observations, read_observations
+from addin.inputs.observations import READ_WITH_DATA, Observations, header_name, read_observations
 from addin.inputs.settings import read_setting, read_structure
 from tvp_engine.errors import InputError
 from tvp_engine.model.blocks import Block
-from tvp_engine.model.spec import Model
+from tvp_engine.model.options import Reads
+from tvp_engine.model.spec import OPTIONS, Model
 from tvp_engine.support.data import DEFAULT_SEED, probability
 
 if TYPE_CHECKING:
     from tvp_engine.model.regression import Regression
 
 
+_READERS: dict[Reads, Callable[[Call, str, Observations], object]] = {
+    Reads.NUMBERS: read_setting,
+    Reads.NUMBERS_OR_WORD: lambda call, name, data: call.word(name) or read_setting(call, name, data),
+    Reads.LIST: lambda call, name, _: Block(name, np.asarray(call.block(name))),
+    Reads.STRUCTURES: lambda call, _, data: read_structure(call, data),
+    Reads.TEXTS: lambda call, name, _: tuple(header_name(cell, "") for cell in call.cells(name)),
+    Reads.WORD: lambda call, name, _: str(call.cell(name)).strip().lower(),
+    Reads.FLAG: lambda call, name, _: call.flag(name),
+    Reads.NUMBER: lambda call, name, _: call.number(name, 0),
+    Reads.WHOLE: lambda call, name, _: call.whole(name, 0, OPTIONS[name].least),
+}
+
+
 def read_model(call: Call, data: Observations | None = None) -> tuple[Observations, Model]:
     """The data, which are read unless given, and the model of them that the call states."""
     data = data or read_observations(call)
-
-    def setting(name: str) -> Block | None:
-        return read_setting(call, name, data) if name in call else None
-
-    def listed(name: str) -> Block | None:
-        values = call.block(name)
-        return None if values is None else Block(name, values)
-
-    def text(name: str) -> str | None:
-        return str(call.cell(name)).strip().lower() if name in call else None
-
-    model = replace(
-        data.model,
-        weights=setting("weights"),
-        q=call.word("q") or setting("q") or "ml",
-        r=setting("r"),
-        shape=setting("shape"),
-        phi=call.word("phi") or setting("phi"),
-        structure=read_structure(call, data) if "structure" in call else None,
-        ar=listed("ar"),
-        ma=listed("ma"),
-        start=text("start"),
-        b0=setting("b0"),
-        p0=setting("p0"),
-        errors=text("errors"),
-        season=call.number("season", 0) if "season" in call else None,
-        season_q=call.number("season_q", 0) if "season_q" in call else None,
-        burn=call.whole("burn", 0),
-        iterations=call.whole("iterations", 0, least=1) if "iterations" in call else None,
-        volatility=text("volatility"),
-        tails=text("tails"),
-        drift_prior=setting("drift_prior"),
-        draws=call.whole("draws", 0, least=1) if "draws" in call else None,
-        seed=read_seed(call),
-    )
+    given: dict[str, Any] = {
+        name: _READERS[each.reads](call, name, data)
+        for name, each in OPTIONS.items()
+        if name in call and name not in READ_WITH_DATA
+    }
+    model = replace(data.model, **given)
     if isinstance(model.q, Block) and len(model.q.values) == len(data.Y):
         noise = 1.0 if model.r is None else float(np.nanmedian(model.r.values)) or np.inf
         refuse_regressor_as_q(model.q, data.regressors, data.names, noise)

@@ -29,6 +29,8 @@ from tvp_engine.support.data import Array
 
 FIRST_SERIAL, LAST_SERIAL = 3000, 80000  # years lie below them, and codes such as 199001 above
 
+READ_WITH_DATA = ("const", "time", "gaps", "ylags", "xlags")  # the options that the names and rows depend on
+
 
 @dataclass(frozen=True)
 class Observations:

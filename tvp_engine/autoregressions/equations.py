@@ -9,12 +9,17 @@ import numpy as np
 from tvp_engine.errors import InputError
 from tvp_engine.limits import MAX_SIMULATED_NUMBERS, require_at_most
 from tvp_engine.model.blocks import Block
+from tvp_engine.model.options import Reads
 from tvp_engine.model.regression import Regression, regression_of
 from tvp_engine.model.sample import Sample
-from tvp_engine.model.spec import Model
+from tvp_engine.model.spec import OPTIONS, Model
 from tvp_engine.support.data import Array
 
-_BY_EQUATION = ("q", "r", "phi", "b0", "p0", "shape", "structure", "weights", "drift_prior")
+_BY_EQUATION = [
+    name
+    for name, each in OPTIONS.items()
+    if each.reads in (Reads.NUMBERS, Reads.NUMBERS_OR_WORD, Reads.STRUCTURES)
+]
 _OF_THE_NOISE = ("r", "weights")
 # Each equation's seed lies this far from the last one's, so that their draws are independent.
 SEED_STRIDE = 2**32

@@ -8,8 +8,9 @@ import numpy as np
 from tvp_engine.errors import InputError
 from tvp_engine.least_squares.discount import LEAST_DISCOUNT
 from tvp_engine.model.blocks import Block
+from tvp_engine.model.options import About
 from tvp_engine.model.regression import METHODS
-from tvp_engine.model.spec import Model
+from tvp_engine.model.spec import OPTIONS, Model
 from tvp_engine.support.words import nearest
 
 DEFAULT_METHODS = ("0", "ml")
@@ -78,8 +79,7 @@ def method_of(entry: str | Block, model: Model) -> Method:
 
 
 def _numeric(q: Block, model: Model) -> Drifting:
-    others = (model.phi, model.structure, model.b0, model.p0, model.errors, model.season)
-    if not q.values.any() and not any(others):
+    if not q.values.any() and not model.given(About.MOTION, About.PRIOR):
         name = "OLS" if model.weights is None else "weighted least squares"
     elif q.values.size <= len(model.names):
         name = f"q = {', '.join(f'{value:g}' for value in q.values.ravel())}"
@@ -90,25 +90,17 @@ def _numeric(q: Block, model: Model) -> Drifting:
 
 def _with_q(model: Model, q: str | Block) -> Model:
     """Less the options that belong to another q, which may be among the methods too."""
-    if q != "bayes":
-        model = replace(model, volatility=None, tails=None, drift_prior=None, draws=None)
-    return replace(model, q=q, shape=model.shape if q == "ml1" else None)
+    model = model.without(*model.needing_another_q(q if isinstance(q, str) else None))
+    return replace(model, q=q, draws=model.draws if q == "bayes" else None)
 
 
 def require_used(model: Model, methods: list[Method]) -> None:
     """Refuse an option that no method would use."""
-    for name, value, q in (
-        ("volatility", model.volatility not in (None, "constant"), "bayes"),
-        ("tails", model.tails not in (None, "normal"), "bayes"),
-        ("drift_prior", model.drift_prior, "bayes"),
-        ("shape", model.shape, "ml1"),
-    ):
-        if value and not any(method.name == q for method in methods):
-            raise InputError(f'"{name}" goes with "{q}". Add that to the methods, or leave "{name}" out.')
+    for name in model.needing_another_q(*(method.name for method in methods)):
+        q = OPTIONS[name].only_with
+        raise InputError(f'"{name}" goes with "{q}". Add that to the methods, or leave "{name}" out.')
 
 
 def left_out(method: Method) -> list[str]:
     """The options that least squares has no use for."""
-    model = method.model
-    given = {"errors": model.errors, "season": model.season, "structure": model.structure, "phi": model.phi}
-    return [name for name, value in given.items() if value and isinstance(method, Forgetting)]
+    return method.model.given(About.MOTION) if isinstance(method, Forgetting) else []

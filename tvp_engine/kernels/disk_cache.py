@@ -105,7 +105,7 @@ class _Files:
 
 def keep_on_disk(dispatcher: Any, numba_version: tuple[int, int]) -> None:
     try:
-        cache = FunctionCache(dispatcher.py_func)
+        cache: Any = FunctionCache(dispatcher.py_func)
     except RuntimeError:  # no folder for the cache can be written: compile in each process
         return
     cache._cache_file = _Files(dispatcher, cache.cache_path)

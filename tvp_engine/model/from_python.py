@@ -1,4 +1,4 @@
-"""The one door for Python values: each is checked, copied, and lined up with y by its labels."""
+"""A `Model` from Python values: each is checked, copied, and lined up with y by its labels."""
 
 import functools
 from collections.abc import Callable, Mapping, Sequence
@@ -8,8 +8,9 @@ import numpy as np
 
 from tvp_engine.errors import InputError
 from tvp_engine.limits import MAX_COEFFICIENTS, require_at_most
-from tvp_engine.model.blocks import Block, block
-from tvp_engine.model.spec import GAPS, Model
+from tvp_engine.model.blocks import block
+from tvp_engine.model.options import Reads
+from tvp_engine.model.spec import GAPS, OPTIONS, Model
 from tvp_engine.model.times import read_times
 from tvp_engine.support.data import Array, complete_numbers, is_pandas, numbers, one_of, whole_number
 
@@ -48,6 +49,10 @@ class ModelOptions(LeastSquaresOptions, total=False):
     volatility: str | None
     tails: str | None
     drift_prior: Any
+    drifting: str | Sequence[str] | None
+    impose: str | Sequence[str] | None
+    jumps: bool
+    drift_volatility: str | None
 
 
 class Options(ModelOptions, total=False):
@@ -57,10 +62,6 @@ class Options(ModelOptions, total=False):
     seed: int
 
 
-def _word(value: Any, name: str) -> str:
-    return str(value).strip().lower()
-
-
 def _one_number(value: Any, name: str) -> float:
     values = complete_numbers(value, name)
     if values.size != 1:
@@ -68,8 +69,10 @@ def _one_number(value: Any, name: str) -> float:
     return float(values.item())
 
 
-def _word_or_block(value: Any, name: str) -> Block | str:
-    return value if isinstance(value, str) else block(value, name)
+def _flag(value: Any, name: str) -> bool:
+    if isinstance(value, str):  # "false" would count as true
+        raise InputError(f"{name} must be True or False, not text.")
+    return bool(value)
 
 
 def _lag_count(value: Any, name: str) -> int:
@@ -78,19 +81,20 @@ def _lag_count(value: Any, name: str) -> int:
     return count
 
 
-_READERS: dict[str, Callable[[Any, str], object]] = {
-    **dict.fromkeys(("q", "phi"), _word_or_block),
-    **dict.fromkeys(("r", "shape", "G", "ar", "ma", "b0", "p0", "weights", "drift_prior"), block),
-    **dict.fromkeys(("start", "errors", "volatility", "tails"), _word),
-    **dict.fromkeys(("season", "season_q"), _one_number),
-    **dict.fromkeys(("ylags", "xlags"), _lag_count),
-    **dict.fromkeys(("burn", "seed"), functools.partial(whole_number, least=0)),
-    **dict.fromkeys(("iterations", "draws"), functools.partial(whole_number, least=1)),
-    "structure": functools.partial(block, text=True),
-    "gaps": lambda value, name: one_of(value, GAPS, name),
-    "const": lambda value, name: bool(value),
+_READERS: dict[Reads, Callable[[Any, str], object]] = {
+    Reads.NUMBERS: block,
+    Reads.NUMBERS_OR_WORD: lambda value, name: value if isinstance(value, str) else block(value, name),
+    Reads.LIST: block,
+    Reads.MATRIX: block,
+    Reads.STRUCTURES: functools.partial(block, text=True),
+    Reads.TEXTS: lambda value, name: (value,) if isinstance(value, str) else tuple(map(str, np.ravel(value))),
+    Reads.WORD: lambda value, name: str(value).strip().lower(),
+    Reads.FLAG: _flag,
+    Reads.NUMBER: _one_number,
+    Reads.WHOLE: lambda value, name: whole_number(value, name, OPTIONS[name].least),
+    Reads.LAGS: _lag_count,
 }
-_OVER_PERIODS = ("q", "r", "phi", "shape", "weights")
+_WITH_THE_DATA = ("names", "x", "time")
 
 
 def stated(
@@ -117,10 +121,12 @@ def stated(
         time = _in_order_of(index, time, "time")
     fields: dict[str, Any] = {"time": None if time is None else read_times(time, len(target))}
     for name, value in (("q", q), ("r", r), *options.items()):
-        if value is not None and name in _READERS:
-            if name in _OVER_PERIODS and is_pandas(value):
+        if value is not None and name not in _WITH_THE_DATA:
+            if OPTIONS[name].over_periods and is_pandas(value):
                 value = _in_order_of(index, value, name, time)
-            fields[name] = _READERS[name](value, name)
+            fields[name] = _READERS[OPTIONS[name].reads](value, name)
+    if "gaps" in fields:
+        one_of(fields["gaps"], GAPS, "gaps")
     return Model(target, regressors, y_names, x_names, index, **fields)
 
 

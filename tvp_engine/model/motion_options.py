@@ -6,6 +6,7 @@ from tvp_engine.errors import InputError
 from tvp_engine.limits import MAX_COEFFICIENTS, require_at_most
 from tvp_engine.model import forms
 from tvp_engine.model.dynamics import Motion, random_walks
+from tvp_engine.model.options import About
 from tvp_engine.model.sample import Sample
 from tvp_engine.model.spec import Model
 from tvp_engine.model.structures import UNKNOWN, Process, parse_errors, processes, with_parameters
@@ -17,8 +18,7 @@ STARTS = ("diffuse", "estimated", "stationary")
 def motion_of(model: Model, loading: Array, sample: Sample) -> Motion:
     names, season = sample.data.names, _season(model, sample)
     k = len(names)
-    settings = (model.structure, model.ar, model.ma, model.phi, model.start, model.b0, model.p0, model.errors)
-    if loading is identity(k) and not season and not any(settings):
+    if loading is identity(k) and not model.given(About.MOTION, About.PRIOR):
         return random_walks(k)
     found, errors = _processes(model, sample)
     phi = model.phi if model.phi is None or isinstance(model.phi, str) else model.phi.by(names)

@@ -18,7 +18,7 @@ from tvp_engine.model.leading_gaps import begun, waits
 from tvp_engine.model.motion_options import STARTS as STARTS
 from tvp_engine.model.motion_options import component_drift, motion_of
 from tvp_engine.model.sample import Sample, arrange
-from tvp_engine.model.spec import Model
+from tvp_engine.model.spec import OPTIONS, Model
 from tvp_engine.model.state_space import Dynamics, Rows, StateSpace
 from tvp_engine.support.data import Array, complete_numbers, one_of
 
@@ -121,7 +121,12 @@ def specify(y: Any, X: Any, q: Any, r: Any, options: Options) -> Regression:
 def regression_of(model: Model) -> Regression:
     sample = arrange(model)
     method = one_of(model.q or "ml", METHODS, "q") if isinstance(model.q, str) else None
-    factor, loading, drift = _shocks(model, method, sample)
+    bayes = bayes_settings(model, method)
+    for name in model.needing_another_q(method):
+        raise InputError(
+            f'"{name}" goes with q = "{OPTIONS[name].only_with}". Use that q, or leave "{name}" out.'
+        )
+    factor, loading, drift = _shocks(model, sample)
     motion = motion_of(model, loading, sample)
     require_size(len(sample.data.y), motion.states)
     noise, mixing = (None, None) if model.r is None else forms.noise_form(model.r.by(sample.series), sample)
@@ -136,7 +141,7 @@ def regression_of(model: Model) -> Regression:
     if model.burn >= len(rows.observed):
         raise InputError(f"burn is {model.burn}, which leaves none of the {len(rows.observed)} observations.")
     iterations = model.iterations or DEFAULT_ITERATIONS
-    components, bayes = component_drift(model, motion), bayes_settings(model, method)
+    components = component_drift(model, motion)
     return Regression(
         sample, rows, motion, factor, drift, noise, method, model.burn, iterations, mixing, weights,
         components, waits(motion, rows), bayes,
@@ -150,7 +155,7 @@ def _weights(model: Model, sample: Sample, noise: Array | None) -> Array | None:
     return forms.weights_form(replace(model, r=None) if is_scale else model, sample)
 
 
-def _shocks(model: Model, method: str | None, sample: Sample) -> tuple[Array, Array, Array]:
+def _shocks(model: Model, sample: Sample) -> tuple[Array, Array, Array]:
     names, G = sample.data.names, None
     count = len(names)
     if model.G is not None:
@@ -159,8 +164,6 @@ def _shocks(model: Model, method: str | None, sample: Sample) -> tuple[Array, Ar
         if G.ndim != 3 or G.shape[1] != count or len(G) not in (1, sample.periods):
             raise InputError(f"G must be {count} x l, or {sample.periods} x {count} x l.")
         count, names = G.shape[2], model.G.columns or names
-    if model.shape is not None and method != "ml1":
-        raise InputError('shape goes with q = "ml1", which estimates one multiple of it.')
     given = model.shape or model.q
     name, value = ("q", 1.0) if isinstance(given, str) else (given.name, given.by(names))
     loading, drift = forms.factored(forms.over_periods(value, name, count, sample), name)

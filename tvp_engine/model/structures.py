@@ -1,6 +1,5 @@
 """The ways in which one coefficient can drift (Sarris, section 9). Each is an ARIMA process."""
 
-import difflib
 import math
 import re
 from collections.abc import Sequence
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from tvp_engine.errors import InputError
 from tvp_engine.support.data import complete_numbers
+from tvp_engine.support.words import nearest
 
 MAX_ORDER, MAX_DIFFERENCES = 12, 2
 UNKNOWN = math.nan
@@ -67,8 +67,8 @@ def parse(text: str) -> Process:
     """Such as "rw", "ar1 ar=0.8", "trend slope=0.01" or "arima(2,1,1) ar=1.2 -0.32 ma=0.5"."""
     match = _FORM.fullmatch(re.sub(r"\(\s+", "(", text.strip().lower()))
     if match is None or (match[4] and match[4] not in PROCESSES):
-        nearest = difflib.get_close_matches(text.strip().lower()[:40], [*PROCESSES, "arima(p,d,q)"], n=1)
-        hint = f'Did you mean "{nearest[0]}"?' if nearest else f"Use {', '.join(PROCESSES)} or arima(p,d,q)."
+        meant = nearest(text, [*PROCESSES, "arima(p,d,q)"])
+        hint = f'Did you mean "{meant}"?' if meant else f"Use {', '.join(PROCESSES)} or arima(p,d,q)."
         raise InputError(f'Unknown structure "{text[:40]}". {hint}')
     if match[4]:
         process = PROCESSES[match[4]]

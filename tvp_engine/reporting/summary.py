@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
 import numpy as np
@@ -14,6 +14,7 @@ from tvp_engine.inference import typical
 from tvp_engine.model import from_python
 from tvp_engine.model.blocks import Block
 from tvp_engine.model.lags import with_lags
+from tvp_engine.model.options import About
 from tvp_engine.model.regression import Options, regression_of
 from tvp_engine.model.spec import Model
 from tvp_engine.reporting import wording
@@ -149,8 +150,7 @@ def report_of(model: Model, level: float, label: Callable[[int], str]) -> Report
 
 def _least_squares(model: Model, level: float) -> Array:
     """(k, 3), with LINEST's standard errors; NaN where only a prior identifies the coefficients."""
-    kept = ("y", "X", "y_names", "x_names", "const", "time", "gaps", "ylags", "xlags", "weights")
-    plain = Model(**{each.name: getattr(model, each.name) for each in fields(Model) if each.name in kept})
+    plain = replace(model.only(About.DATA), index=None)
     try:
         found = smooth_of(regression_of(replace(plain, q=Block("q", np.zeros(1)))))
     except InputError:
