@@ -88,6 +88,10 @@ _VARIANTS: list[Settings] = [
     {"weights": [["weight"], *_column(_random.uniform(0.5, 2, _ROWS))]},
     {"errors": "ar(1)"},
     {"robust": True},
+    {"drifting": "gap"},
+    {"impose": "sum = 1; all >= 0"},
+    {"q": "bayes", "draws": 200.0, "jumps": True},
+    {"q": "bayes", "draws": 200.0, "drift_volatility": "changing"},
     {"first": 30.0, "horizon": 2.0},
     {"first": 37.0, "methods": [[0.0], ["bayes"]], "draws": 200.0},
 ]

@@ -88,7 +88,7 @@ keep_old_names(
         "estimation.gradient": "estimation.score",
         "estimation.climb": "estimation.ascent",
         "estimation.optimiser": "estimation.bfgs",
-        "inference": "estimation.resolve",
+        "inference": "estimation.resolve components",
         "kernels.": "compiled webassembly steps",
         "kernels.simd": "solvers.lanes",
         "kernels.simd_code": "solvers.lane_code",

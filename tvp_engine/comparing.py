@@ -14,7 +14,7 @@ from tvp_engine.model import from_python
 from tvp_engine.model.blocks import Block, block
 from tvp_engine.model.regression import Options, Regression, regression_of
 from tvp_engine.model.spec import Model
-from tvp_engine.smoothing import solve
+from tvp_engine.smoothing import smooth_of
 from tvp_engine.solvers.likelihood import evaluate, innovations, likelihood
 from tvp_engine.support.data import Array, complete_numbers, frozen, is_pandas, one_of, quiet
 
@@ -140,7 +140,7 @@ def _plugged_in(regression: Regression, name: str) -> float:
         raise InputError(
             'The "plug-in" method is for white noise. With "errors", use the "integrated" method.'
         )
-    result, rows = solve(regression), regression.rows
+    result, rows = smooth_of(regression), regression.rows
     variances = np.broadcast_to(regression.model.noise * result.scale, len(rows.y))[rows.observed]
     if not variances.all():
         raise InputError(

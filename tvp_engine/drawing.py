@@ -1,6 +1,5 @@
 """Draws of whole coefficient paths given the data, and the bands that they give."""
 
-import copy
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -8,36 +7,29 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from tvp_engine.errors import InputError
-from tvp_engine.inference import posterior_of, resolved
-from tvp_engine.limits import require_draws
+from tvp_engine.inference import inference_of
+from tvp_engine.inference.interface import Piece
+from tvp_engine.limits import fewest_draws, require_draws
 from tvp_engine.model import from_python
 from tvp_engine.model.from_python import ModelOptions
 from tvp_engine.model.regression import Regression, regression_of
 from tvp_engine.model.sample import Sample
-from tvp_engine.solvers.checkpointing import run_for_pass_back
-from tvp_engine.solvers.likelihood import innovations_of, likelihood
-from tvp_engine.solvers.paths import stacked
-from tvp_engine.solvers.simulation_smoother import BLOCK_NUMBERS, path_blocks
+from tvp_engine.solvers.simulation_smoother import BLOCK_NUMBERS
 from tvp_engine.support.data import (
     DEFAULT_SEED,
     SMALLEST,
     Array,
     Labelled,
     frozen,
-    generator,
     normal_reach,
     one_of,
+    probability,
     quiet,
     whole_number,
 )
 
 DEFAULT_DRAWS = 1000
 UNCERTAINTIES = ("path", "q")
-PARAMETER_DRAWS = 200
-POSTERIOR_NUMBERS = 10_000_000  # of whole paths, held at once
-
-Piece = tuple[slice, slice, Array]  # some periods, some draws, and those paths: (periods, k, draws)
 
 
 @dataclass(frozen=True)
@@ -55,18 +47,6 @@ class Draws:
     def paths(self) -> Array:
         """(draws, n, k). They can fill a gigabyte, so they are drawn again from the seed when asked for."""
         return frozen(self._make_paths())
-
-
-def fewest_draws(level: float) -> int:
-    """For a band of this level to rest on more than its most extreme draw."""
-    return round(2 / (1 - level))
-
-
-def require_enough_draws(draws: int, level: float) -> None:
-    if draws < fewest_draws(level):
-        raise InputError(
-            f"A band of level {level:g} needs at least {fewest_draws(level)} draws; {draws} are too few."
-        )
 
 
 def draw(
@@ -98,77 +78,25 @@ def _prepared(
 ) -> tuple[Array, Array, Callable[[], Iterator[Piece]]]:
     """The smoothed path, its standard error, and a source that gives the same draws each time."""
     require_draws(draws, len(stated.rows.y) * len(stated.rows.names))
-    known = one_of(uncertainty, UNCERTAINTIES, "uncertainty") == "path"
-    if stated.bayes is not None:  # the posterior allows for q, whichever is asked
-        posterior = posterior_of(stated)
-        return posterior.mean.copy(), posterior.sd, partial(_posterior_pieces, stated, draws, seed)
-    regression = resolved(stated)
-    path = stacked(regression.model)
-    se = np.sqrt(path.variance * path.likelihood.scale)
-    if known:
-        return path.coef, se, partial(_pieces, regression, draws, seed)
-    return path.coef, se, _pieces_with_parameters(stated, draws, seed)
+    inference = inference_of(stated)
+    path, uncertainty = inference.path(), one_of(uncertainty, UNCERTAINTIES, "uncertainty")
+    return path.coef, path.se, inference.drawn_paths(draws, seed, uncertainty)
 
 
 @quiet
 def draw_of(stated: Regression, draws: int, seed: int, level: float, uncertainty: str) -> Draws:
-    reach, sample = normal_reach(level), stated.sample
+    inference, sample, level = inference_of(stated), stated.sample, probability(level)
     centre, se, pieces = _prepared(stated, draws, seed, uncertainty)
     if draws < fewest_draws(level):
         bounds = [np.full_like(centre, np.nan)] * 4
-    elif stated.bayes is not None:
-        multiple = _widest(pieces(), centre, se, draws, level)
-        below, above = posterior_of(stated).band(level)
-        bounds = [
-            np.minimum(centre - multiple * se, below),
-            np.maximum(centre + multiple * se, above),
-            below,
-            above,
-        ]
-    elif one_of(uncertainty, UNCERTAINTIES, "uncertainty") == "path":
-        multiple = _widest(pieces(), centre, se, draws, level)
-        bounds = [centre - multiple * se, centre + multiple * se, centre - reach * se, centre + reach * se]
+    elif inference.allows_for_parameters or one_of(uncertainty, UNCERTAINTIES, "uncertainty") == "path":
+        reach = _widest(pieces(), centre, se, draws, level) * se
+        below, above = inference.band(centre, se, level)
+        bounds = [np.minimum(centre - reach, below), np.maximum(centre + reach, above), below, above]
     else:
         bounds = _bounds_from_draws(pieces(), centre, draws, level)
     coef, lower, upper, below, above = map(sample.label_path, (centre, *bounds))
     return Draws(coef, lower, upper, below, above, partial(_joined, pieces, sample, draws))
-
-
-def _pieces(regression: Regression, draws: int, seed: "int | np.random.Generator") -> Iterator[Piece]:
-    model = regression.model
-    result = run_for_pass_back(model)
-    scale = likelihood(model, innovations_of(model, result)).scale
-    for periods, block in path_blocks(model, result, scale, draws, np.random.default_rng(seed)):
-        yield periods, slice(None), block
-
-
-def _posterior_pieces(stated: Regression, draws: int, seed: int) -> Iterator[Piece]:
-    posterior = posterior_of(stated)
-    most = max(POSTERIOR_NUMBERS // posterior.mean.size, 1)
-    for turn, start in enumerate(range(0, draws, most)):
-        count = min(most, draws - start)
-        yield slice(None), slice(start, start + count), posterior.paths(count, seed + turn)
-
-
-def _pieces_with_parameters(stated: Regression, draws: int, seed: int) -> Callable[[], Iterator[Piece]]:
-    from tvp_engine.estimation.estimate import shared_estimate
-    from tvp_engine.estimation.posterior import draw_parameters
-
-    estimate, random = shared_estimate(stated), generator(seed)
-    maximum = estimate.maximum
-    if maximum is None or not len(maximum.point):
-        raise InputError('"uncertainty", "q" needs a q or phi that is estimated by "ml" or "ml1".')
-    parameters = estimate.parameters(stated)
-    points = draw_parameters(parameters, maximum, min(draws, PARAMETER_DRAWS), random)
-    return partial(_pieces_at, [parameters.fill(point) for point in points], draws, random)
-
-
-def _pieces_at(regressions: list[Regression], draws: int, random: np.random.Generator) -> Iterator[Piece]:
-    onward = copy.deepcopy(random)
-    for turn, regression in enumerate(regressions):
-        share = slice(turn, draws, len(regressions))
-        for periods, _, block in _pieces(regression, len(range(draws)[share]), onward):
-            yield periods, share, block
 
 
 def _joined(pieces: Callable[[], Iterator[Piece]], sample: Sample, draws: int) -> Array:

@@ -1,6 +1,6 @@
 """The stated limits. Each sits above real use and is checked before any work is done."""
 
-from tvp_engine.errors import LimitError
+from tvp_engine.errors import InputError, LimitError
 
 MAX_ROWS = 1_048_576
 MAX_COEFFICIENTS = 200
@@ -42,3 +42,15 @@ def require_draws(draws: int, numbers_each: int, what: str = "draws") -> None:
         f"numbers ({what} x rows x coefficients)",
         f"Ask for fewer {what}.",
     )
+
+
+def fewest_draws(level: float) -> int:
+    """For a band of this level to rest on more than its most extreme draw."""
+    return round(2 / (1 - level))
+
+
+def require_enough_draws(draws: int, level: float) -> None:
+    if draws < fewest_draws(level):
+        raise InputError(
+            f"A band of level {level:g} needs at least {fewest_draws(level)} draws; {draws} are too few."
+        )

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from tvp_engine.errors import InputError
-from tvp_engine.inference import typical
+from tvp_engine.inference import inference_of
 from tvp_engine.model.dynamics import shock_effects
 from tvp_engine.model.regression import Options, Regression, specify
 from tvp_engine.model.state_space import StateSpace
@@ -36,7 +36,10 @@ def disturbances(
 def disturbances_of(stated: Regression) -> Disturbances:
     if stated.mixing is not None:
         raise InputError("Outliers are found for independent noise only: give r as variances, not a matrix.")
-    sample, (outliers, breaks) = stated.sample, standardized_disturbances(stated, typical(stated))
+    sample, (outliers, breaks) = (
+        stated.sample,
+        standardized_disturbances(stated, inference_of(stated).typical()),
+    )
     return Disturbances(sample.label_rows(sample.in_user_order(outliers)), sample.label_path(breaks))
 
 

@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 
 from tvp_engine.errors import InputError
-from tvp_engine.inference import resolved
+from tvp_engine.inference import inference_of, resolved
 from tvp_engine.model import from_python
 from tvp_engine.model.blocks import Block, block
 from tvp_engine.model.regression import regression_of
 from tvp_engine.model.spec import Model
 from tvp_engine.solvers.likelihood import evaluate
 from tvp_engine.support.data import Array, Integers, Labelled, complete_numbers, frozen, quiet
-from tvp_engine.weights import combination
 
 
 @dataclass(frozen=True)
@@ -78,7 +77,7 @@ def random_parameters_of(stated: Model, mean: Block, D: Block) -> RandomParamete
         )
     )
     regression = resolved(replace(regression, motion=replace(regression.motion, b0=np.resize(centre, k))))
-    coef, cov, scale = combination(regression, np.zeros(1, dtype=np.intp), np.eye(k)[None])
+    coef, cov, scale = inference_of(regression).combination(np.zeros(1, dtype=np.intp), np.eye(k)[None])
     data, model = regression.sample.data, regression.model
     fitted = data.X @ coef
     common = np.array_equal(model.dynamics.loading[0], loading) and np.ptp(model.drift) == 0

@@ -7,14 +7,13 @@ from typing import Any, Unpack
 import numpy as np
 
 from tvp_engine.errors import InputError
-from tvp_engine.inference import typical
+from tvp_engine.inference import inference_of
 from tvp_engine.limits import MAX_RESTRICTIONS, require_at_most, require_draws
 from tvp_engine.model.blocks import block
 from tvp_engine.model.regression import Options, Regression, specify
 from tvp_engine.model.sample import Period
 from tvp_engine.solvers.paths import stacked
 from tvp_engine.support.data import Array, Integers, complete_numbers, frozen, quiet
-from tvp_engine.weights import combination
 
 Restriction = Mapping[tuple[Period, int | str], float]
 NO_VARIANCE = 1e-11  # a standard error below this share of its terms' is rounding
@@ -62,10 +61,10 @@ def wald_of(stated: Regression, restrictions: Sequence[Restriction], value: Arra
     if len(values) not in (1, len(restrictions)):
         raise InputError(f"value has {len(values)} numbers, for {len(restrictions)} restrictions.")
     periods, terms = _terms(stated, restrictions)
-    estimate, covariance, scale = combination(stated, periods, terms)
+    estimate, covariance, scale = inference_of(stated).combination(periods, terms)
     if scale == 0:
         raise InputError("The model fits y exactly, so there is no error to test against.")
-    path = stacked(typical(stated))  # only its sizes matter, to tell rounding from variance
+    path = stacked(inference_of(stated).typical())  # only its sizes matter, to tell rounding from variance
     spread = np.einsum("jpk,jk->p", np.abs(terms), np.sqrt(path.variance[periods] * scale))
     size = np.einsum("jpk,jk->p", np.abs(terms), np.abs(path.coef[periods])) + np.abs(values)
     gap, se = estimate - values, np.sqrt(np.diag(covariance))

@@ -1,18 +1,18 @@
 """The smoothed coefficients: the GLS solution of the stacked regression."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Unpack
 
 import numpy as np
 
-from tvp_engine import components
-from tvp_engine.inference import posterior_of, resolved
+from tvp_engine.errors import InputError
+from tvp_engine.inference import inference_of
+from tvp_engine.inference.interface import Inference, Path
+from tvp_engine.inference.point_estimate import PointEstimate
 from tvp_engine.model.regression import Options, Regression, specify
 from tvp_engine.model.sample import Sample
-from tvp_engine.model.state_space import StateSpace
 from tvp_engine.solvers import paths
-from tvp_engine.support.data import Array, Labelled, normal_reach, one_of, quiet
+from tvp_engine.support.data import Array, Labelled, one_of, quiet
 
 METHODS = {"rts": paths.recursive, "two-filter": paths.two_filters}
 
@@ -25,8 +25,12 @@ class Smoothed:
     se: Labelled  # (n, k) its standard error
     scale: float  # s2: estimated, or 1 where q and r are the variances themselves
     loglik: float  # NaN for an exact fit, where it has no bound, and under "bayes"
-    _stated: Regression = field(repr=False)
-    _path: Array = field(repr=False)
+    _inference: Inference = field(repr=False)
+    _path: Path = field(repr=False)
+
+    @property
+    def _stated(self) -> Regression:
+        return self._inference.stated
 
     @property
     def _sample(self) -> Sample:
@@ -34,9 +38,9 @@ class Smoothed:
 
     @quiet
     def _fitted(self) -> Array:
-        fitted = self._sample.fitted(self._path)
+        fitted = self._sample.fitted(self._path.coef)
         if self._stated.motion.season:
-            fitted += self._sample.for_each_row(components.seasonal(self._stated))
+            fitted += self._sample.for_each_row(seasonal_of(self._inference))
         return fitted
 
     @property
@@ -51,16 +55,15 @@ class Smoothed:
 
     def band(self, level: float = 0.95) -> tuple[Labelled, Labelled]:
         """(n, k) lower and upper bounds, period by period: normal ones, or quantiles of the posterior."""
-        if self._stated.bayes is None:
-            reach = normal_reach(level) * self.se
-            return self.coef - reach, self.coef + reach
-        lower, upper = map(self._sample.label_path, posterior_of(self._stated).band(level))
+        lower, upper = map(
+            self._sample.label_path, self._inference.band(self._path.coef, self._path.se, level)
+        )
         return lower, upper
 
     @quiet
     def volatility(self, level: float = 0.95) -> Labelled:
         """(n, 3) the standard deviation of the noise, with its lower and upper bound."""
-        found = self._sample.in_user_order(components.volatility(self._stated, level))
+        found = self._sample.in_user_order(self._inference.volatility(level))
         if self._sample.series:
             return self._sample.label_rows(found)
         return self._sample.data.label(found, ("volatility", "lower", "upper"))
@@ -69,13 +72,13 @@ class Smoothed:
     @quiet
     def influence(self) -> Labelled:
         """(n,) each observation's weight, where a typical one has 1."""
-        return self._sample.label_rows(self._sample.in_user_order(components.influence(self._stated)))
+        return self._sample.label_rows(self._sample.in_user_order(self._inference.influence()))
 
     @property
     @quiet
     def seasonal(self) -> Labelled:
         """(n,)"""
-        return self._sample.label_path(components.seasonal(self._stated))
+        return self._sample.label_path(seasonal_of(self._inference))
 
     @property
     def slope_names(self) -> list[str]:
@@ -86,7 +89,25 @@ class Smoothed:
     @quiet
     def slope(self) -> Labelled:
         """(n, any) the change in each of them that is expected into the next period."""
-        return self._sample.label_path(components.slopes(self._stated), self.slope_names)
+        return self._sample.label_path(_slopes(self._inference), self.slope_names)
+
+
+def seasonal_of(inference: Inference) -> Array:
+    """(T,)"""
+    readouts = [each.readout for each in inference.stated.motion.components if each.kind == "season"]
+    if not readouts:
+        raise InputError(
+            'This model has no seasonal. Add "season" with the periods in a year, such as 4 or 12.'
+        )
+    return inference.states() @ readouts[0]
+
+
+def _slopes(inference: Inference) -> Array:
+    """(T, any) of the coefficients that have one."""
+    readouts = inference.stated.motion.slope_readouts()
+    if not readouts:
+        raise InputError('No coefficient has a slope. Give one the "structure" "trend" or "smooth".')
+    return inference.states() @ np.array(list(readouts.values())).T
 
 
 def smooth(y: Any, X: Any = None, q: Any = "ml", r: Any = None, **options: Unpack[Options]) -> Smoothed:
@@ -107,23 +128,7 @@ def kalman_smooth(
 
 @quiet
 def smooth_of(stated: Regression, method: str | None = None) -> Smoothed:
-    if stated.bayes is None or method:
-        return solve(resolved(stated), METHODS[method] if method else paths.stacked, stated)
-    posterior, label = posterior_of(stated), stated.sample.label_path
-    return Smoothed(
-        label(posterior.mean.copy()), label(posterior.sd.copy()), 1.0, np.nan, stated, posterior.mean
-    )
-
-
-def solve(
-    regression: Regression,
-    route: Callable[[StateSpace], paths.Path] = paths.stacked,
-    stated: Regression | None = None,
-) -> Smoothed:
-    """`regression` has a number for every parameter; `stated` is the one that it was estimated from."""
-    sample, path = regression.sample, route(regression.model)
-    scale, variance = path.likelihood.scale, path.variance
-    if scale != 1.0:
-        variance *= scale
-    coef, se = sample.label_path(path.coef), sample.label_path(np.sqrt(variance, out=variance))
-    return Smoothed(coef, se, scale, path.likelihood.value, stated or regression, path.coef)
+    inference = inference_of(stated)
+    path = PointEstimate(stated).path(METHODS[method]) if method else inference.path()
+    label = stated.sample.label_path
+    return Smoothed(label(path.coef), label(path.se), path.scale, path.loglik, inference, path)

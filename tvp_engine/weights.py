@@ -5,13 +5,10 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from tvp_engine.inference import posterior_of, resolved
+from tvp_engine.inference import inference_of
 from tvp_engine.kernels.compiled import kernel
 from tvp_engine.model.regression import Options, Regression, specify
 from tvp_engine.model.sample import Period
-from tvp_engine.solvers import sqrt_filter
-from tvp_engine.solvers.combinations import combine, weights_on_y
-from tvp_engine.solvers.likelihood import innovations_of, likelihood
 from tvp_engine.support.data import Array, Integers, Labelled, frozen, probability, quiet
 
 
@@ -37,10 +34,7 @@ def gain_of(stated: Regression, period: Period, level: float) -> GainRows:
 
 def gain_rows(regression: Regression, position: int, level: float) -> GainRows:
     sample, level, k = regression.sample, probability(level), len(regression.rows.names)
-    if regression.bayes is None:
-        weights = weights_on_y(resolved(regression).model, np.array([position]), np.eye(k)[None])
-    else:
-        weights = posterior_of(regression).gain(position)
+    weights = inference_of(regression).gain(position)
     if regression.mixing is not None:
         by_period = weights.reshape(*regression.mixing.shape[:2], -1)
         weights = (np.swapaxes(regression.mixing, 1, 2) @ by_period).reshape(weights.shape)
@@ -96,15 +90,4 @@ def covariance_across(regression: Regression, *asked: int) -> Array:
     terms = np.zeros((len(periods), 2 * k, k))
     for half, position in enumerate(asked):
         terms[np.searchsorted(periods, position), half * k : (half + 1) * k] = np.eye(k)
-    return frozen(combination(regression, periods, terms)[1][:k, k:].copy())
-
-
-def combination(regression: Regression, periods: Integers, terms: Array) -> tuple[Array, Array, float]:
-    """Estimate, covariance and scale of the sum over j of terms[j] times the states of periods[j]."""
-    if regression.bayes is not None:
-        return *posterior_of(regression).combination(periods, terms), 1.0
-    model = resolved(regression).model
-    result = sqrt_filter.run(model, links=True, only=periods)
-    scale = likelihood(model, innovations_of(model, result)).scale
-    combined = combine(model, result, periods, terms)
-    return combined.estimate, combined.covariance * scale, scale
+    return frozen(inference_of(regression).combination(periods, terms)[1][:k, k:].copy())

@@ -148,7 +148,8 @@ def TVP_FORECAST(call: Call) -> Table:
     example='=TVP_DRAW(B1:B34, C1:D34, "ml", "output", "bands", "uncertainty", "q")',
 )
 def TVP_DRAW(call: Call) -> Table:
-    from tvp_engine.drawing import DEFAULT_DRAWS, UNCERTAINTIES, draw_of, paths_of, require_enough_draws
+    from tvp_engine.drawing import DEFAULT_DRAWS, UNCERTAINTIES, draw_of, paths_of
+    from tvp_engine.limits import require_enough_draws
 
     output, level = call.output, read_level(call)
     data, stated = read_regression(call)

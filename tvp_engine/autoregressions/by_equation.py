@@ -4,13 +4,13 @@ from functools import cached_property
 
 import numpy as np
 
-from tvp_engine import components
 from tvp_engine.autoregressions import projection
 from tvp_engine.autoregressions.system import System
 from tvp_engine.errors import InputError
-from tvp_engine.forecasting import factor_of
+from tvp_engine.inference import inference_of
+from tvp_engine.inference.ahead import factor_of
 from tvp_engine.model.state_space import StateSpace
-from tvp_engine.smoothing import solve
+from tvp_engine.smoothing import smooth_of
 from tvp_engine.solvers.likelihood import evaluate, innovations
 from tvp_engine.support.data import Array, generator, normal_reach, probability
 from tvp_engine.weights import covariance_across
@@ -27,7 +27,7 @@ class Apart:
     draws = 1  # the length of the last axis of `matrices` and `cholesky`
 
     def __init__(self, system: System) -> None:
-        self.system, found = system, [solve(equation) for equation in system.equations]
+        self.system, found = system, [smooth_of(equation) for equation in system.equations]
         self.coef, self.se = np.hstack([each.coef for each in found]), np.hstack([each.se for each in found])
         self.fitted = np.column_stack([each.fitted for each in found])
 
@@ -91,7 +91,7 @@ class Apart:
         tail, found = (1 - probability(level)) / 2, []
         for stated, sizes, share in zip(self.system.stated, self._sizes, self.drift_shares, strict=True):
             if share <= MAX_DRIFT_SHARE:
-                found.append(components.volatility(stated, level).T)
+                found.append(inference_of(stated).volatility(level).T)
             elif stated.method is None and stated.noise is not None:
                 found.append(np.tile(sizes, (3, 1)))
             else:

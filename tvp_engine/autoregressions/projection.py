@@ -3,7 +3,8 @@
 import numpy as np
 
 from tvp_engine.autoregressions.system import System
-from tvp_engine.forecasting import Outlook, factor_of, outlook, spread
+from tvp_engine.inference.ahead import Outlook, factor_of, spread
+from tvp_engine.inference.point_estimate import outlook
 from tvp_engine.support.data import Array, normal_reach
 
 

@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
-from tvp_engine import components
 from tvp_engine.autoregressions.by_equation import Apart
 from tvp_engine.autoregressions.inefficiency import inefficiency, multipliers, null_inefficiency
 from tvp_engine.autoregressions.shocks import Shocks
 from tvp_engine.autoregressions.system import build
-from tvp_engine.drawing import require_enough_draws
 from tvp_engine.errors import InputError
-from tvp_engine.forecasting import FORECAST_DRAWS, Forecast, horizon_of
-from tvp_engine.limits import require_draws
+from tvp_engine.forecasting import Forecast, horizon_of
+from tvp_engine.inference import inference_of
+from tvp_engine.inference.ahead import FORECAST_DRAWS
+from tvp_engine.limits import require_draws, require_enough_draws
 from tvp_engine.model.from_python import Options, stated
 from tvp_engine.model.regression import Regression
 from tvp_engine.model.sample import Period
@@ -75,7 +75,7 @@ class Autoregression(Shocks):
 
     def influence(self) -> Labelled:
         """(n,) or (n, s) each observation's weight in its equation, relative to a typical one."""
-        return self.system.by_series([components.influence(each) for each in self.system.stated])
+        return self.system.by_series([inference_of(each).influence() for each in self.system.stated])
 
     @property
     def _multipliers(self) -> Array:

@@ -7,10 +7,9 @@ import numpy as np
 from tvp_engine.autoregressions import analysis
 from tvp_engine.autoregressions.responses import SHOCKS
 from tvp_engine.autoregressions.system import System
-from tvp_engine.drawing import require_enough_draws
 from tvp_engine.errors import InputError
 from tvp_engine.forecasting import horizon_of
-from tvp_engine.limits import require_draws
+from tvp_engine.limits import require_draws, require_enough_draws
 from tvp_engine.model.sample import Period
 from tvp_engine.support.data import (
     DEFAULT_SEED,

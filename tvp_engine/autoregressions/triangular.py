@@ -9,14 +9,15 @@ from functools import cached_property
 
 import numpy as np
 
-from tvp_engine import components
 from tvp_engine.autoregressions.analysis import quantiles
 from tvp_engine.autoregressions.equations import FEWEST_DRAWS, SEED_STRIDE
 from tvp_engine.autoregressions.responses import error_sds
 from tvp_engine.autoregressions.system import System
 from tvp_engine.bayes.posterior import Posterior, posterior
 from tvp_engine.errors import InputError
-from tvp_engine.forecasting import spread
+from tvp_engine.inference import inference_of
+from tvp_engine.inference.ahead import spread
+from tvp_engine.smoothing import seasonal_of
 from tvp_engine.support.cache import Cache, content_key
 from tvp_engine.support.data import Array
 from tvp_engine.support.threads import on_every_core
@@ -63,7 +64,7 @@ class Triangular:
         system = self.system
         fitted = np.einsum("tk,tsk->ts", system.X, self.coef.reshape(len(system.X), -1, self._k))
         if system.stated[0].motion.season:
-            seasonals = [components.seasonal(each)[:, None] for each in system.stated]
+            seasonals = [seasonal_of(inference_of(each))[:, None] for each in system.stated]
             fitted += self._reduced_mean(seasonals, np.zeros(len(seasonals)))[:, :, 0]
         return fitted
 

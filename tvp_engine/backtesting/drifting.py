@@ -7,12 +7,12 @@ from tvp_engine.bayes.mixture import Mixture
 from tvp_engine.errors import InputError
 from tvp_engine.estimation.estimate import Estimate, estimate
 from tvp_engine.filtering import filter_of
+from tvp_engine.inference import inference_of
 from tvp_engine.model.regression import Regression, regression_of
 from tvp_engine.model.spec import Model
 from tvp_engine.model.vintages import known_at, periods_of_rows
 from tvp_engine.solvers.likelihood import innovations
 from tvp_engine.support.data import Array, Integers
-from tvp_engine.weights import combination
 
 
 def is_one_pass(regression: Regression, schedule: Schedule) -> bool:
@@ -65,7 +65,9 @@ def _filter(regression: Regression, schedule: Schedule, found: Forecasts) -> Int
 
 def _prospect(known: Regression, whole: Regression, target: Target) -> Prospect:
     model, horizon = known.model, target.horizon
-    mean, covariance, scale = combination(known, np.array([target.origin]), np.eye(model.states)[None])
+    mean, covariance, scale = inference_of(known).combination(
+        np.array([target.origin]), np.eye(model.states)[None]
+    )
 
     def ahead(values: Array) -> Array:
         return values[np.minimum(target.origin + 1 + np.arange(horizon), len(values) - 1)]

@@ -5,12 +5,12 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from tvp_engine.drawing import UNCERTAINTIES, fewest_draws, paths_of
+from tvp_engine.drawing import UNCERTAINTIES, paths_of
 from tvp_engine.effects.expansion import denominators, expanded, value_of
 from tvp_engine.effects.ratios import NormalPath, as_ratio
 from tvp_engine.errors import InputError
-from tvp_engine.inference import resolved
-from tvp_engine.limits import MAX_SIMULATED_NUMBERS, require_at_most
+from tvp_engine.inference import inference_of, resolved
+from tvp_engine.limits import MAX_SIMULATED_NUMBERS, fewest_draws, require_at_most
 from tvp_engine.model.from_python import Options, stated
 from tvp_engine.model.regression import Regression, regression_of
 from tvp_engine.model.spec import Model
@@ -57,7 +57,8 @@ def effect_of(model: Model, expression: str, level: float, uncertainty: str) -> 
     sample, count = regression.sample, len(model.names)
     tree = expanded(expression, model, sample)
     found = None
-    if regression.method != "bayes" and uncertainty == "path" and as_ratio(tree, count):
+    is_normal = uncertainty == "path" and not inference_of(regression).allows_for_parameters
+    if is_normal and as_ratio(tree, count):
         found = _exact(regression, tree, reach)
     estimate, lower, upper = found or _simulated(model, regression, tree, level, uncertainty)
     unknown = np.isnan(estimate + lower + upper)

@@ -8,10 +8,10 @@ from statistics import NormalDist
 import numpy as np
 
 from tvp_engine.bayes.fit import poor_mixing
+from tvp_engine.bayes.posterior import posterior as posterior_of
 from tvp_engine.estimation import notes
 from tvp_engine.estimation.diagnostics import diagnose
 from tvp_engine.estimation.estimate import median_unbiased, shared_estimate
-from tvp_engine.inference import posterior_of
 from tvp_engine.model.regression import Regression
 from tvp_engine.model.state_space import StateSpace
 from tvp_engine.outliers import standardized_disturbances

@@ -10,7 +10,7 @@ import numpy as np
 from tvp_engine.bayes.fit import drift_evidence
 from tvp_engine.bayes.summary import MAX_EVIDENCE
 from tvp_engine.errors import InputError
-from tvp_engine.inference import typical
+from tvp_engine.inference import inference_of
 from tvp_engine.model import from_python
 from tvp_engine.model.blocks import Block
 from tvp_engine.model.lags import with_lags
@@ -128,7 +128,7 @@ def report_of(model: Model, level: float, label: Callable[[int], str]) -> Report
             Coefficient(name, figures[0], figures[1], figures[2], float(factors[j]), p_value, verdict)
         )
     resid = sample.in_time_order(np.asarray(path.resid))
-    case = Case(stated, typical(stated), resid, _holds_constant(model), evidence, label)
+    case = Case(stated, inference_of(stated).typical(), resid, _holds_constant(model), evidence, label)
     return Report(
         model=wording.model_in_words(model, stated),
         method=wording.method_in_words(model, stated, level),

@@ -1,0 +1,84 @@
+"""Inference under q = "bayes", which averages over the posterior of every parameter."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from tvp_engine.bayes.fit import posterior_fit
+from tvp_engine.bayes.posterior import Posterior, posterior
+from tvp_engine.estimation.result import Fit
+from tvp_engine.inference.ahead import ahead_of_posterior
+from tvp_engine.inference.interface import Inference, Path, Piece
+from tvp_engine.model.lags import Coming
+from tvp_engine.model.regression import Regression
+from tvp_engine.model.state_space import StateSpace
+from tvp_engine.solvers.paths import stacked
+from tvp_engine.support.data import Array, Integers, Mask
+
+POSTERIOR_NUMBERS = 10_000_000  # of whole paths, held at once
+
+
+class Bayesian(Inference):
+    allows_for_parameters = True
+
+    @cached_property
+    def posterior(self) -> Posterior:
+        return posterior(self.stated)
+
+    def typical(self) -> StateSpace:
+        return self.posterior.typical()
+
+    def path(self) -> Path:
+        return Path(self.posterior.mean.copy(), self.posterior.sd.copy(), 1.0, np.nan)
+
+    def band(self, coef: Array, se: Array, level: float) -> tuple[Array, Array]:
+        return self.posterior.band(level)
+
+    def states(self) -> Array:
+        return self.posterior.state_mean[:, : self.stated.motion.states]
+
+    def volatility(self, level: float) -> Array:
+        return np.column_stack(self.posterior.volatility(level))
+
+    def influence(self) -> Array:
+        return self.posterior.influence.copy()
+
+    def gain(self, position: int) -> Array:
+        return self.posterior.gain(position)
+
+    def combination(self, periods: Integers, terms: Array) -> tuple[Array, Array, float]:
+        return *self.posterior.combination(periods, terms), 1.0
+
+    def drawn_paths(self, draws: int, seed: int, uncertainty: str) -> Callable[[], Iterator[Piece]]:
+        """They allow for q, whichever uncertainty is asked."""
+
+        def pieces() -> Iterator[Piece]:
+            most = max(POSTERIOR_NUMBERS // self.posterior.mean.size, 1)
+            for turn, start in enumerate(range(0, draws, most)):
+                count = min(most, draws - start)
+                yield slice(None), slice(start, start + count), self.posterior.paths(count, seed + turn)
+
+        return pieces
+
+    def forecast(self, regressors: Coming, level: float, draws: int | None, seed: int) -> Array:
+        return ahead_of_posterior(self.posterior, regressors, level, draws, seed)
+
+    def news(self, then: Regression, unseen: Mask, since: int) -> Array:
+        """The mean effect under the earlier draws. Only the new rows' own noise is from the new ones."""
+        rows = self.stated.rows
+        first_new, total, count = rows.first[since + 1], np.zeros((rows.periods, len(rows.names))), 0
+        for old, new in zip(posterior(then).models(), self.posterior.models(), strict=False):
+            noise, drift = np.append(old.noise[:first_new], new.noise[first_new:]), old.drift.copy()
+            if len(drift) > 1:  # autocorrelated errors are states, and their shock comes last
+                drift[since + 1 :, -1] = new.drift[since + 1 :, -1]
+            dynamics = replace(new.dynamics, transition=old.dynamics.transition)
+            total += (
+                stacked(replace(new, dynamics=dynamics, drift=drift, noise=noise)).coef - stacked(old).coef
+            )
+            count += 1
+        return total / count
+
+    def fit(self, level: float | None, cache: bool) -> Fit:
+        return posterior_fit(self.stated, level)
