@@ -5,6 +5,7 @@ import numpy as np
 from tvp_engine.errors import InputError
 from tvp_engine.limits import MAX_COEFFICIENTS, require_at_most
 from tvp_engine.model import forms
+from tvp_engine.model.drifting import with_drifting_as_structure
 from tvp_engine.model.dynamics import Motion, random_walks
 from tvp_engine.model.options import About
 from tvp_engine.model.sample import Sample
@@ -20,7 +21,7 @@ def motion_of(model: Model, loading: Array, sample: Sample) -> Motion:
     k = len(names)
     if loading is identity(k) and not model.given(About.MOTION, About.PRIOR):
         return random_walks(k)
-    found, errors = _processes(model, sample)
+    found, errors = _processes(with_drifting_as_structure(model), sample)
     phi = model.phi if model.phi is None or isinstance(model.phi, str) else model.phi.by(names)
     found, transition = _apply_phi(found, phi, sample)
     if model.b0 is None and model.p0 is None:
