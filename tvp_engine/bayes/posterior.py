@@ -5,17 +5,18 @@ and covariances are averages of the solvers' exact results, all over the same dr
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from tvp_engine.bayes.conditional import Conditionals
+from tvp_engine.bayes.evidence import drift_evidence, joint_odds
 from tvp_engine.bayes.future import Future, expected, predict, predict_sums, simulate
 from tvp_engine.bayes.mixture import Mixture
 from tvp_engine.bayes.sampling import DEFAULT_DRAWS, Kept, Mixing, resume, sample, stream
-from tvp_engine.bayes.summary import Summary, drift_evidence, noise_parameters, summarise
+from tvp_engine.bayes.summary import Summary, noise_parameters, summarise
 from tvp_engine.bayes.system import System, standardise
 from tvp_engine.limits import require_draws
 from tvp_engine.model.bayes_options import Settings
@@ -32,7 +33,7 @@ AVERAGING_WORK, FEWEST_AVERAGED = 1e9, 125  # draws x rows x states cubed
 BAND_NUMBERS, FEWEST_COMPONENTS = 2_000_000, 50  # kept for the shape of the bands
 VOLATILITY_NUMBERS = 10_000_000  # draws x periods, behind its quantiles
 CACHE_BYTES = 400_000_000
-VOLATILITY_STREAM, PATH_STREAM, FUTURE_STREAM = 2, 3, 4  # `sampling` has the first two
+VOLATILITY_STREAM, PATH_STREAM, FUTURE_STREAM, ODDS_STREAM = 2, 3, 4, 5  # `sampling` has the first two
 
 
 class Posterior:
@@ -42,6 +43,7 @@ class Posterior:
         self.given, self.settings = Conditionals(system, kept), settings
         self._k = len(system.rows.names)
         self._bands: dict[float, tuple[Array, Array]] = {}
+        self._odds: dict[tuple[int, ...], float] = {}
         draws, work = len(kept.theta), len(system.y) * system.Z.shape[1] ** 3
         self._averaged = min(draws // 2, max(int(AVERAGING_WORK / work), draws // 8, FEWEST_AVERAGED))
 
@@ -199,6 +201,17 @@ class Posterior:
     @quiet
     def _evidence(self) -> Array:
         return drift_evidence(self.given)
+
+    @quiet
+    def odds(self, coefficients: Sequence[int]) -> float:
+        """The Bayes factor for "these coefficients drift" against "none of them does"; NaN if none can."""
+        drifts = tuple(j for j, each in enumerate(self.given.system.drifts) if each.owner in coefficients)
+        if len(drifts) < 2:
+            return float(self._evidence[drifts[0]]) if drifts else math.nan
+        if drifts not in self._odds:
+            random = stream(self.settings.seed, ODDS_STREAM)
+            self._odds[drifts] = joint_odds(self.given, np.array(drifts), random)
+        return self._odds[drifts]
 
     def summary(self, level: float = 0.95) -> Summary:
         return summarise(self.given, self._evidence, level)

@@ -1,16 +1,14 @@
 """The parameters' posteriors in the user's units, and the evidence that each drift is not zero."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from tvp_engine.bayes.conditional import Conditionals
-from tvp_engine.bayes.kalman import run_filter
+from tvp_engine.bayes.evidence import MAX_EVIDENCE as MAX_EVIDENCE
 from tvp_engine.bayes.parameters import (
     CONSTANT,
     DRIFT,
-    DRIFT_SCALE,
     FREEDOM,
     LEVEL,
     PERSISTENCE,
@@ -19,11 +17,6 @@ from tvp_engine.bayes.parameters import (
 )
 from tvp_engine.bayes.sampling import Mixing
 from tvp_engine.support.data import Array, probability
-
-MAX_EVIDENCE = 1000.0  # larger Bayes factors rest on the few draws that come nearest to no drift
-NODES = 16  # for the integral over one drift's sd
-EVIDENCE_WORK = 1.5e9  # runs of the filter x rows x (states + 10)^2, which sets the draws within these:
-EVIDENCE_DRAWS = (24, 250)
 
 
 @dataclass(frozen=True)
@@ -51,34 +44,6 @@ class Summary:
     ]  # of the coefficients that drift, then of trends' slopes and the seasonal
     noise: tuple[Parameter, ...]  # those of the volatility, tails and errors that the model has
     mixing: Mixing
-
-
-def drift_evidence(given: Conditionals) -> Array:
-    """(drifts,) each sd's prior density at zero over its posterior density there (Savage and Dickey).
-
-    The latter is the average, over draws of the other variances, of its exact conditional density.
-    """
-    system, kept = given.system, given.kept
-    work = NODES * len(system.drifts) * len(system.y) * (system.Z.shape[1] + 10) ** 2
-    picks = given.picks(int(np.clip(EVIDENCE_WORK / max(work, 1), *EVIDENCE_DRAWS)))
-    model, room, evidence = system.filtered, system.filter_room(), np.empty(len(system.drifts))
-    for j in range(len(evidence)):
-        # The nodes crowd toward zero. The integrand is even in the sd, so the trapezoid rule is accurate.
-        drawn, scale = kept.theta[:, DRIFT + j], system.prior[DRIFT_SCALE + j]
-        bend = float(np.quantile(drawn, 0.25))
-        turns = np.linspace(0, math.asinh(1.5 * drawn.max() / bend), NODES)
-        sds, widths = bend * np.sinh(turns), bend * np.cosh(turns) * turns[1]
-        widths[0] /= 2
-        logs = np.empty((len(picks), NODES))
-        for row, pick in zip(logs, picks, strict=True):
-            theta, noise = kept.theta[pick].copy(), kept.noise[pick].astype(float)
-            for node, theta[DRIFT + j] in enumerate(sds):
-                row[node] = run_filter(*model, theta, noise, *room)
-        logs -= 0.5 * (sds / scale) ** 2
-        density = np.exp(logs - logs.max(axis=1, keepdims=True))
-        at_zero = float(np.mean(density[:, 0] / (density @ widths))) * scale * math.sqrt(math.pi / 2)
-        evidence[j] = 1 / max(at_zero, 1 / MAX_EVIDENCE)
-    return evidence
 
 
 def noise_parameters(given: Conditionals) -> dict[str, tuple[Array, int]]:

@@ -21,6 +21,7 @@ class Drift:
     name: str
     shocks: tuple[int, ...]  # the columns of the loading that share it
     scale: float  # of its half-normal prior, in the user's units; NaN for the default
+    owner: int  # the coefficient that it moves; k for the seasonal
 
 
 def _refuse(what: str, reason: str) -> InputError:
@@ -91,10 +92,12 @@ def drifts_of(regression: Regression, settings: Settings) -> list[Drift]:
         )
     scales = np.broadcast_to(scales, len(names))
     drifts = [
-        Drift(name, (j,), float(scales[j])) for j, name in enumerate(names) if regression.motion.drifts[j]
+        Drift(name, (j,), float(scales[j]), j) for j, name in enumerate(names) if regression.motion.drifts[j]
     ]
     for component, given in zip(regression.motion.components, regression.component_drift, strict=False):
-        drifts.append(Drift(component.name(names), tuple(component.shocks), float(given)))  # 0 or NaN
+        held = component.kind == "slope" and scales[component.owner] == 0
+        scale = 0.0 if held else float(given)  # 0 or NaN
+        drifts.append(Drift(component.name(names), tuple(component.shocks), scale, component.owner))
     return [drift for drift in drifts if drift.scale != 0]
 
 

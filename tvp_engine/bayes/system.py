@@ -112,7 +112,7 @@ def standardise(regression: Regression, settings: Settings) -> System:
 
     unknowns, known = np.hstack([dynamics.free, dynamics.prior]), dynamics.prior.shape[1]
     effects = matrices.start_effects(Z, period, transition, unknowns)
-    left = np.nan_to_num(y) - matrices.start_effects(Z, period, transition, dynamics.mean)
+    left = y - matrices.start_effects(Z, period, transition, dynamics.mean)
     residuals, trust = priors.robust_residuals(effects[seen], left[seen], y[seen])
     unit = priors.typical_size(residuals)
     fit = matrices.least_squares(effects[seen] * trust[:, None] / unit, left[seen] * trust / unit, known)

@@ -1,6 +1,6 @@
 """Inference under q = "bayes", which averages over the posterior of every parameter."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -82,3 +82,6 @@ class Bayesian(Inference):
 
     def fit(self, level: float | None, cache: bool) -> Fit:
         return posterior_fit(self.stated, level)
+
+    def odds(self, coefficients: Sequence[int]) -> float:
+        return self.posterior.odds(coefficients)

@@ -1,10 +1,12 @@
 """What can be asked of a fitted regression. Everything is in time order, and has no labels."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
+from tvp_engine.errors import InputError
 from tvp_engine.model.lags import Coming
 from tvp_engine.model.regression import Regression
 from tvp_engine.model.state_space import StateSpace
@@ -22,6 +24,18 @@ class Path:
     se: Array
     scale: float  # s2: estimated, or 1 where q and r are the variances themselves
     loglik: float  # NaN where there is none
+
+
+@dataclass(frozen=True)
+class Break:
+    """A likely jump. Periods count from 0, and each is the first with the new value."""
+
+    coefficients: tuple[int, ...]  # those that jumped
+    period: int  # the likeliest
+    first: int  # of the window
+    last: int
+    probability: float  # of a jump in the window
+    sizes: tuple[float, ...]  # each of those coefficients' mean change across the window, given a jump there
 
 
 @dataclass(frozen=True)
@@ -78,3 +92,15 @@ class Inference(ABC):
     @abstractmethod
     def fit(self, level: float | None, cache: bool) -> "Fit":
         """The parameters. `level=None` skips their intervals."""
+
+    def odds(self, coefficients: Sequence[int]) -> float:
+        """The Bayes factor for a change in these coefficients against none; NaN where there is no such."""
+        return math.nan
+
+    def jumps(self) -> Array:
+        """(T, k) the probability that each coefficient jumped into each period."""
+        raise InputError('The probability of a jump needs q = "bayes" with "jumps", TRUE.')
+
+    def breaks(self) -> tuple[Break, ...]:
+        """The likely jumps, oldest first. A model without jumps has none."""
+        return ()

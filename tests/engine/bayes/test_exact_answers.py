@@ -131,3 +131,7 @@ def test_the_posterior_is_the_integral(model):
             assert drift.evidence == pytest.approx(factor, rel=0.3)
         else:
             assert drift.evidence > 15
+    if model in (two_walks, trend):
+        none = (points[:, :2] == 0).all(axis=1)
+        factor = (prior @ likelihood / prior.sum()) / (prior[none] @ likelihood[none] / prior[none].sum())
+        assert found.odds(range(found.mean.shape[1])) == pytest.approx(min(factor, 1000), rel=0.3)

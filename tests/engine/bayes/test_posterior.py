@@ -151,6 +151,22 @@ def test_given_error_parameters_and_a_drift_prior_of_zero_are_kept():
     assert np.ptp(found.mean[:, 1]) < 1e-9 < np.ptp(found.mean[:, 0])
 
 
+@pytest.mark.parametrize("structure", ["trend", "smooth"])
+def test_a_drift_prior_of_zero_leaves_a_trend_a_straight_line(structure):
+    found = sampled(stated(structure=f"{structure}, rw, rw"), replace(QUICK, drift_prior=(0.0, np.nan, 0.0)))
+    assert [each.sd.name for each in found.summary().drifts] == ["x2"]
+    assert np.abs(np.diff(found.paths(5)[:, 0], 2, axis=0)).max() < 1e-9
+    assert np.isnan(found.odds([0, 2]))
+
+
+def test_joint_odds_see_a_shift_that_two_drifts_share():
+    random = np.random.default_rng(1)
+    x, noise = random.normal(6, 1, 120), random.standard_normal(120)
+    shifted, still = (quick(x + noise + size * (np.arange(120) > 60), x, const=True) for size in (2, 0))
+    assert max(shifted.odds([0]), shifted.odds([1])) < 10 and shifted.odds([0, 1]) > 300
+    assert still.odds([0, 1]) < 1 and still.odds([1]) == still.summary().drifts[1].evidence
+
+
 def test_one_posterior_serves_a_sheet_and_another_seed_agrees_with_it():
     found = posterior(stated())
     assert posterior(stated(Y.copy(), draws=199)) is found
