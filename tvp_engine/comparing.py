@@ -12,6 +12,7 @@ from tvp_engine.estimation.estimate import shared_estimate
 from tvp_engine.limits import MAX_STRUCTURES, require_at_most
 from tvp_engine.model import from_python
 from tvp_engine.model.blocks import Block, block
+from tvp_engine.model.imposing import UntiedError
 from tvp_engine.model.regression import Options, Regression, regression_of
 from tvp_engine.model.spec import Model
 from tvp_engine.smoothing import smooth_of
@@ -76,10 +77,13 @@ def compare_of(model: Model, structures: Sequence[Block], prior: Block | None, m
         raise InputError(
             'The "integrated" method integrates b_0 out too. Leave "start" out, or use "plug-in".'
         )
-    stated = [regression_of(replace(model, structure=each)) for each in structures]
+    stated = [_with_structure(model, each) for each in structures]
     values, counts = np.full(len(names), np.nan), np.full(len(names), np.nan)
     fitted, notes = {}, [""] * len(names)
     for index, each in enumerate(stated):
+        if isinstance(each, str):
+            notes[index] = each
+            continue
         try:
             regression, count, notes[index] = _fitted(each)
             if method == "plug-in":
@@ -103,6 +107,14 @@ def compare_of(model: Model, structures: Sequence[Block], prior: Block | None, m
         notes = [f"{note} {remark}".strip() if index in fitted else note for index, note in enumerate(notes)]
         probability *= 1.0 if entered > 1 else math.nan
     return Comparison(names, frozen(values), frozen(probability), frozen(counts), tuple(notes))
+
+
+def _with_structure(model: Model, structure: Block) -> Regression | str:
+    """Or why "impose" cannot go with it."""
+    try:
+        return regression_of(replace(model, structure=structure))
+    except UntiedError as error:
+        return str(error)
 
 
 def _fitted(stated: Regression) -> tuple[Regression, int, str]:

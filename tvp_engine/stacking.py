@@ -33,6 +33,8 @@ def design(y: Any, X: Any = None, q: Any = "ml", r: Any = None, **options: Unpac
 def design_of(regression: Regression) -> Design:
     if not regression.motion.is_plain:
         raise InputError('The stacked regression is written out for the "rw" and "constant" structures only.')
+    if regression.motion.equalities is not None:
+        raise InputError('The equalities of "impose" have infinite weight, which cannot be written out.')
     unknowns = regression.sample.periods * len(regression.rows.names)
     cells = (len(regression.rows.observed) + unknowns) * (unknowns + 1)
     require_at_most(

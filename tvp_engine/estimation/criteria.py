@@ -46,8 +46,14 @@ def estimated_start(regression: Regression, scale: float, free_scale: bool) -> S
     start = np.empty_like(result.mixer[:-1])
     start[model.identification.order] = result.mixer[:-1] * model.identification.scale[:, None]
     owners = level_owners(motion, model.dynamics)
-    b0[owners] = start[: len(owners), 0]
-    se[owners] = np.sqrt((start[: len(owners), 1:] ** 2).sum(axis=1) * scale)
+    start = start[: len(owners)]
+    if (equalities := motion.equalities) is not None:
+        start = equalities.directions[:, owners] @ start
+        start[:, 0] += equalities.origin
+        owners = np.union1d(owners, np.flatnonzero(equalities.tied))
+        start = start[owners]
+    b0[owners] = start[:, 0]
+    se[owners] = np.sqrt((start[:, 1:] ** 2).sum(axis=1) * scale)
     return Start(b0, se, loglik)
 
 
@@ -57,7 +63,7 @@ def loglik_without_drift(regression: Regression) -> float:
     gaps = np.diff(np.searchsorted(rows.first, rows.observed, side="right"))
     if not gaps.all():
         return math.nan
-    data = np.column_stack([rows.Z[rows.observed, : len(rows.names)] / rows.sizes, rows.y[rows.observed]])
+    data = np.column_stack(regression.least_squares_data())
     weights = np.ones(len(data)) if regression.weights is None else regression.weights[rows.observed]
     data *= np.sqrt(weights)[:, None]
     white, variances = data, np.ones(1)

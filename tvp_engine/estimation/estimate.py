@@ -74,6 +74,7 @@ class Estimate:
 
 
 def estimate(regression: Regression) -> Estimate:
+    regression.refuse_bounds()
     if regression.method is None and not regression.has_open_parameters:
         return Estimate()
     if regression.method == "bayes":

@@ -405,7 +405,7 @@ def pack(
     m, c, n = len(moving), len(system.unknown) + 1, len(rows.observed)
     width = padded(c + m)
 
-    columns = np.column_stack([np.eye(len(system.mean))[:, system.unknown], system.mean])
+    columns = np.column_stack([system.free, system.mean])
     Z = rows.Z[rows.observed] @ system.to_coefficients
     data = aligned(2 * n, width).reshape(2, n, width)
     data[0, :, c - 1], data[1, :, c : c + m] = rows.y[rows.observed], Z[:, moving]
@@ -413,7 +413,8 @@ def pack(
     start = np.zeros((m, width))
     start[:, :c], start[:, c : c + m] = columns[moving], system.prior[moving] @ system.prior[moving].T
     squares = np.einsum("ij,ij->j", Z, Z)[moving] / n
-    diffuse = columns[moving, :-1].any(axis=1) & (squares > 0) & (not estimated)
+    alone = system.free[:, np.count_nonzero(system.free, axis=0) == 1]  # the others are tied by equalities
+    diffuse = alone[moving].any(axis=1) & (squares > 0) & (not estimated)
     sizes = np.array([squares, diffuse / np.where(diffuse, squares, 1.0)])
     first = np.searchsorted(rows.observed, np.append([0] * system.starts_before, rows.first))
 

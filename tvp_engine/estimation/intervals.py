@@ -35,6 +35,7 @@ def parameter_names(parameters: Parameters) -> list[str]:
     is_own = (
         not regression.has_G if is_full else np.array_equal(regression.motion.loading, identity(len(names)))
     )
+    is_own |= regression.motion.equalities is not None
     labels = [names[shock] if is_own else f"shock {shock + 1}" for shock in shocks]
     drifts = (
         ["q"] * parameters.spread.shape[1] if regression.method == "ml1" else [f"q {each}" for each in labels]

@@ -84,19 +84,23 @@ class Parameters:
     @cached_property
     def residuals(self) -> Array:
         """Of least squares, in the observed rows."""
-        rows, roots = self.regression.rows, self.root_weights
-        X, y = rows.Z[rows.observed, : len(rows.names)] / rows.sizes, rows.y[rows.observed]
+        roots = self.root_weights
+        X, y = self.regression.least_squares_data()
         return y - X @ np.linalg.lstsq(X * roots[:, None], y * roots, rcond=RANK_TOLERANCE)[0]
 
     @cached_property
     def centred(self) -> Regression:
         """Unknown levels absorb any constant coefficients. Without them the likelihood has less rounding."""
         regression, rows = self.regression, self.regression.rows
-        if regression.motion.phi is not None or regression.motion.start == "prior":
+        motion = regression.motion
+        if motion.phi is not None or motion.start == "prior":
             return regression
         y = rows.y.copy()
         y[rows.observed] = self.residuals
-        return replace(regression, rows=replace(rows, y=y))
+        if motion.equalities is not None:  # the residuals are those of restricted least squares
+            equalities = replace(motion.equalities, origin=np.zeros(len(rows.names)))
+            motion = replace(motion, equalities=equalities)
+        return replace(regression, rows=replace(rows, y=y), motion=motion)
 
     @cached_property
     def lags(self) -> Integers:

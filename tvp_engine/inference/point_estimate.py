@@ -30,6 +30,7 @@ PARAMETER_DRAWS = 200
 
 def resolved(regression: Regression) -> Regression:
     """With a number for every parameter."""
+    regression.refuse_bounds()
     if regression.method is None and not regression.has_open_parameters:
         return regression
     from tvp_engine.estimation.estimate import shared_estimate  # the optimiser is slow to import
@@ -99,6 +100,9 @@ class PointEstimate(Inference):
 
         now = self.stated
         if now.method is not None or now.has_open_parameters:
+            if now.motion.equalities is not None:  # how shocks are offset depends on the rows
+                loading = then.motion.loading
+                now = replace(now, motion=replace(now.motion, loading=loading), factor=loading)
             now = shared_estimate(then).fill(held(now, unseen))
         return paths.stacked(now.model).coef - paths.stacked(resolved(then).model).coef
 

@@ -10,6 +10,7 @@ from tvp_engine.model.spec import Model
 from tvp_engine.support.words import nearest
 
 _LAG = re.compile(r".+ lag [0-9]+")
+_PLAIN = re.compile(r"[^\W\d][\w. ]*")
 _SHOWN = 5
 
 
@@ -64,7 +65,8 @@ def position(name: str, model: Model, option: str, words: Sequence[str] = ()) ->
     elif _LAG.fullmatch(folded(name)) and not any(map(_LAG.fullmatch, known)):
         cure = '"ylags" and "xlags" add lags.'
     elif meant := nearest(name, list(known)):
-        cure = f'Did you mean "{known[meant][:30]}"?'
+        written = known[meant][:30]
+        cure = f'Did you mean "{written if _PLAIN.fullmatch(written) else bracketed(written)}"?'
     else:
         cure = "A name with signs or commas in it goes between [ and ]."
     shown = [each[:18] for each in model.names[:_SHOWN]] + (["..."] if len(model.names) > _SHOWN else [])

@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from tvp_engine.errors import InputError
+from tvp_engine.model.constraints import Equalities
 from tvp_engine.model.state_space import Dynamics
 from tvp_engine.model.states import Component, States, count_states
 from tvp_engine.model.structures import PROCESSES, Process
@@ -24,6 +25,7 @@ class Motion:
     p0: Array  # (k, any) a factor of its covariance
     season: int = 0  # the periods in a year, where there is a seasonal
     errors: Process | None = None  # of the noise, where it is not white
+    equalities: Equalities | None = None  # of "impose", which the loading and the prior already keep
 
     @cached_property
     def is_plain(self) -> bool:
@@ -80,6 +82,7 @@ class System:
     loading: Array  # (1 or T, m, all shocks)
     stationary: list[int]  # the states that start from their own long-run distribution
     unknown: list[int]  # those whose start is unknown: levels and means first
+    free: Array  # (m, d) the effect of each of those unknowns on the start
     mean: Array  # (m,) of the start
     prior: Array  # (m, any) a factor of the prior's covariance
     starts_before: bool  # the start describes b_0, so the first period takes a step
@@ -95,13 +98,15 @@ def random_walks(count: int) -> Motion:
 
 
 def shock_effects(motion: Motion) -> Array:
-    """(m, k) the effect on the states of a shock to each coefficient's process."""
-    return motion.parts.effect
+    """(m, k) the effect on the states of a shock to each coefficient's process, with what offsets it."""
+    if motion.equalities is None:
+        return motion.parts.effect
+    return motion.parts.effect @ motion.equalities.offsets
 
 
 def level_owners(motion: Motion, dynamics: Dynamics) -> Integers:
     """The coefficients of the start's first unknowns, which are levels or means."""
-    others = len(motion.parts.slopes) + len(motion.parts.seasonal)
+    others = len(set(motion.system.unknown) - set(motion.parts.levels))
     return dynamics.free_owner[: len(dynamics.free_owner) - others]
 
 
@@ -126,15 +131,24 @@ def _system(motion: Motion) -> System:
         unknown = [state for state, is_open in zip(parts.levels, is_unknown, strict=True) if is_open]
     change[np.arange(k), parts.levels] = 1.0
     unknown += parts.slopes + parts.seasonal
-    starts_before = motion.start in ("prior", "estimated")
-    return System(transition, loading, parts.stationary + fading, unknown, mean, prior, starts_before, change)
+    free = np.eye(m)
+    if (equalities := motion.equalities) is not None:
+        sloped = parts.owners[parts.slopes]
+        free[np.ix_(parts.levels, parts.levels)] = equalities.directions
+        free[np.ix_(parts.slopes, parts.slopes)] = equalities.steps[np.ix_(sloped, sloped)]
+        mean[parts.levels] += equalities.origin * np.isin(parts.levels, unknown)
+        unknown = [state for state in unknown if free[:, state].any()]
+    starts_before, stationary = motion.start in ("prior", "estimated"), parts.stationary + fading
+    return System(
+        transition, loading, stationary, unknown, free[:, unknown], mean, prior, starts_before, change
+    )
 
 
 def _assemble(motion: Motion) -> Dynamics:
     system, unit = motion.system, np.eye(motion.states)
     transition, loading, mean, prior = system.transition, system.loading, system.mean, system.prior
     carried, carried_shock = _stationary_factors(transition[0], loading[0], system.stationary)
-    free, owners = unit[:, system.unknown], motion.parts.owners[system.unknown]
+    free, owners = system.free, motion.parts.owners[system.unknown]
     if system.starts_before:
         mean, prior, free = transition[0] @ mean, transition[0] @ prior, transition[0] @ free
         carried = np.hstack([transition[0] @ carried, loading[0]])

@@ -10,10 +10,12 @@ from tvp_engine.errors import InputError
 from tvp_engine.limits import require_size
 from tvp_engine.model import forms
 from tvp_engine.model.bayes_options import Settings, bayes_settings
+from tvp_engine.model.constraints import Bounds
 from tvp_engine.model.dynamics import Motion
 from tvp_engine.model.from_python import Options as Options
 from tvp_engine.model.from_python import stated
 from tvp_engine.model.identify import identify
+from tvp_engine.model.imposing import imposed
 from tvp_engine.model.leading_gaps import begun, waits
 from tvp_engine.model.motion_options import STARTS as STARTS
 from tvp_engine.model.motion_options import component_drift, motion_of
@@ -42,6 +44,17 @@ class Regression:
     component_drift: Array  # the variance of each trend's slope and of the seasonal; NaN is to be estimated
     waits: tuple[int, ...]  # for an estimated phi, the periods before it acts on each coefficient
     bayes: Settings | None = None
+    bounds: Bounds | None = None  # of "impose". No state space holds them, so `model` refuses them
+
+    def without_bounds(self) -> "Regression":
+        return self if self.bounds is None else replace(self, bounds=None)
+
+    def refuse_bounds(self) -> None:
+        if self.bounds is not None:
+            raise InputError(
+                'Bounds in "impose" (>= and <=) are for the smoothed path and its bands, as in TVP_SMOOTH. '
+                "No q gives this result with bounds. Leave them out, and keep any equalities."
+            )
 
     @property
     def has_open_parameters(self) -> bool:
@@ -64,6 +77,15 @@ class Regression:
     def readout(self) -> Array:
         """(m,) what y takes from the states besides x'b, in the last observed row and so in forecasts."""
         return self.rows.Z[self.rows.observed[-1]] * self.motion.readout
+
+    def least_squares_data(self) -> tuple[Array, Array]:
+        """X and y of the observed rows, with any equalities substituted out. X is free of units."""
+        rows, equalities = self.rows, self.motion.equalities
+        X, y = rows.Z[rows.observed, : len(rows.names)], rows.y[rows.observed]
+        if equalities is None:
+            return X / rows.sizes, y
+        X, y = equalities.restricted(X, y)
+        return X / rows.sizes[equalities.directions.any(axis=0)], y
 
     def with_estimated_start(self) -> "Regression":
         return replace(self, motion=replace(self.motion, start="estimated"), waits=())
@@ -102,6 +124,7 @@ class Regression:
 
     @cached_property
     def model(self) -> StateSpace:
+        self.refuse_bounds()
         dynamics = self.dynamics
         return StateSpace(
             self.rows,
@@ -129,6 +152,10 @@ def regression_of(model: Model) -> Regression:
     factor, loading, drift = _shocks(model, sample)
     motion = motion_of(model, loading, sample)
     require_size(len(sample.data.y), motion.states)
+    bounds = None
+    if model.impose:
+        motion, bounds, bayes = imposed(model, sample, motion, drift, method, bayes)
+        factor = factor if motion.equalities is None else motion.loading
     noise, mixing = (None, None) if model.r is None else forms.noise_form(model.r.by(sample.series), sample)
     if motion.errors is not None and noise is not None and len(noise) > 1:
         raise InputError(
@@ -144,7 +171,7 @@ def regression_of(model: Model) -> Regression:
     components = component_drift(model, motion)
     return Regression(
         sample, rows, motion, factor, drift, noise, method, model.burn, iterations, mixing, weights,
-        components, waits(motion, rows), bayes,
+        components, waits(motion, rows), bayes, bounds,
     )  # fmt: skip
 
 

@@ -26,6 +26,8 @@ def known_at(model: Model, periods: Integers, last: int) -> tuple[Regression, Ma
     y[periods > last] = np.nan
     regression = regression_of(replace(model, y=y))
     unseen = np.count_nonzero(regression.rows.Z[:, : len(regression.rows.names)], axis=0) == 0
+    if regression.motion.equalities is not None:  # which may identify those that they tie
+        unseen &= ~regression.motion.equalities.tied
     if regression.motion.start != "diffuse" or unseen.all() or not unseen.any():
         return regression, np.zeros_like(unseen)
     motion = replace(held(regression, unseen).motion, start="prior", b0=np.where(unseen, 0.0, np.nan))
