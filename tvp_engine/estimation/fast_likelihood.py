@@ -416,7 +416,7 @@ def pack(
     alone = system.free[:, np.count_nonzero(system.free, axis=0) == 1]  # the others are tied by equalities
     diffuse = alone[moving].any(axis=1) & (squares > 0) & (not estimated)
     sizes = np.array([squares, diffuse / np.where(diffuse, squares, 1.0)])
-    first = np.searchsorted(rows.observed, np.append([0] * system.starts_before, rows.first))
+    first = np.searchsorted(rows.observed, np.append(0, rows.first) if system.starts_before else rows.first)
 
     links = _places(transitions.any(axis=0) & ~np.eye(m, dtype=bool))
     entries = _places(transitions[1:].any(axis=0).T)[:, ::-1].copy()

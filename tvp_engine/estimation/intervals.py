@@ -40,9 +40,9 @@ def parameter_names(parameters: Parameters) -> list[str]:
     drifts = (
         ["q"] * parameters.spread.shape[1] if regression.method == "ml1" else [f"q {each}" for each in labels]
     )
+    unit = " over r" if parameters.in_ratios else ""
     components = [
-        ("season_q" if each.kind == "season" else each.name(names)) + " over r" * parameters.in_ratios
-        for each in parameters.components
+        ("season_q" if each.kind == "season" else each.name(names)) + unit for each in parameters.components
     ]
     dynamics = [
         f"cov {labels[each.lag]}, {labels[each.coefficient]}"
@@ -50,7 +50,7 @@ def parameter_names(parameters: Parameters) -> list[str]:
         else f"{each.kind}{'' if each.kind == 'phi' else each.lag} {(*names, 'errors')[each.coefficient]}"
         for each in parameters.dynamic
     ]
-    return ["r"] * parameters.has_noise + drifts + components + dynamics
+    return (["r"] if parameters.has_noise else []) + drifts + components + dynamics
 
 
 def _entries_of_q(parameters: Parameters) -> Mask:
@@ -80,7 +80,8 @@ def _standard_errors(parameters: Parameters, maximum: Maximum) -> Array:
             _reported(parameters, moved_to(point, index, point[index] + each)) for each in (step, -step)
         )
         jacobian[:, index] = (high - low) / (2 * step)
-    errors = np.sqrt(np.diag(jacobian @ np.nan_to_num(maximum.covariance) @ jacobian.T))
+    covariance = np.where(unknown | unknown[:, None], 0.0, maximum.covariance)  # those at a bound stay there
+    errors = np.sqrt(np.diag(jacobian @ covariance @ jacobian.T))
     if in_q.any():
         drifting = point[parameters.drifts] > 0
         matters = np.append(drifting, drifting[np.tril_indices(len(drifting), -1)[1]])

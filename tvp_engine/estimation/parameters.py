@@ -204,7 +204,7 @@ class Parameters:
         drift = np.einsum("tl,tl->l", found.drift[:, : len(self.spread)], regression.drift) @ self.spread
         components = [found.drift[:, each.shocks].sum() for each in self.components]
         dynamics = (steps.T @ found.dynamics * states).sum(axis=1) / (2 * _STEP)
-        return fit, np.concatenate([[noise] * self.has_noise, drift, components, dynamics])
+        return fit, np.concatenate([[noise] if self.has_noise else [], drift, components, dynamics])
 
 
 def _open_dynamics(motion: Motion) -> list[Dynamic]:

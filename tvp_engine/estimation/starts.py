@@ -99,12 +99,13 @@ class Starts:
         self.detectable = float(max(periods, 2)) ** (1.0 - orders) / max(len(rows.observed), 2)
         variance = residual_variance(parameters)
         self.unit = 1.0 if parameters.in_ratios else variance
+        noise_units = np.full(self.noise, self.unit)
         self.drift_units = self.unit / exposures  # the variance that moves y by as much in one period
-        floors = np.concatenate([[NOISE_FLOOR * self.unit] * self.noise, self.drift_units * self.detectable])
+        floors = np.concatenate([NOISE_FLOOR * noise_units, self.drift_units * self.detectable])
         for each in parameters.dynamic:
             if each.kind in ("phi", "ar") and each.lag == 1:
                 floors[parameters.moved_by(each.coefficient)] *= PERSISTENT_FLOOR
-        self.units = np.concatenate([[self.unit] * self.noise, self.drift_units])
+        self.units = np.concatenate([noise_units, self.drift_units])
         self.objective = Objective(self.likelihoods, floors, self.units if parameters.homogeneous else None)
 
     def drift(self, size: float) -> Array:
@@ -130,7 +131,7 @@ class Starts:
         for choice in range(DYNAMIC_CHOICES if self.parameters.dynamic else 1):
 
             def start(pattern: Array, size: float, noise: float = 1.0, choice: int = choice) -> Candidate:
-                variances = [[noise * self.unit] * self.noise, pattern * self.drift(size)]
+                variances = [noise * self.units[: self.noise], pattern * self.drift(size)]
                 return self.screened(np.concatenate([*variances, dynamic_start(self.parameters, choice)]))
 
             every = np.ones(drifts) / max(drifts, 1)
@@ -161,7 +162,7 @@ class Starts:
             if point[index] > 0:
                 yield moved_to(point, index, 0.0)
             if index < self.noise:
-                targets = [self.unit] * bool(point[index] == 0)
+                targets = [self.unit] if point[index] == 0 else []
             else:
                 targets = [self.drift(size)[index - self.noise] for size in MOVE_SIZES]
             yield from (
@@ -177,13 +178,13 @@ class Starts:
                     own, dynamic_start(self.parameters, choice), point[self.count :]
                 )
                 revived = np.flatnonzero(self.parameters.moved_by(j) & (point[: self.count] == 0))
-                moved[revived] = np.append([self.unit] * self.noise, self.drift(REVIVED_SIZE))[revived]
+                moved[revived] = np.append(self.units[: self.noise], self.drift(REVIVED_SIZE))[revived]
                 if np.abs(moved - point)[self.count :].max() > DISTINCT_DYNAMICS:
                     yield moved
 
     def revivals(self, candidate: Candidate) -> Iterator[Array]:
         """A drift of zero may yet show as a small one that is very persistent, which no climb would find."""
-        sizes = np.append([self.unit] * self.noise, self.drift(REVIVED_SIZE))
+        sizes = np.append(self.units[: self.noise], self.drift(REVIVED_SIZE))
         for index, each in enumerate(self.parameters.dynamic, self.count):
             variances = np.flatnonzero(self.parameters.moved_by(each.coefficient))
             if (

@@ -17,11 +17,14 @@ from tvp_engine.inference.point_estimate import PointEstimate
 from tvp_engine.model.state_space import StateSpace
 from tvp_engine.solvers import paths
 from tvp_engine.solvers.bounded import bounded_states
-from tvp_engine.support.data import Array
+from tvp_engine.support.cache import Cache, content_key
+from tvp_engine.support.data import Array, frozen
 
 if TYPE_CHECKING:
     from tvp_engine.estimation.result import Fit
 
+CACHED_NUMBERS = 10_000_000
+_paths: Cache[Array] = Cache()  # one search serves all the formulas of a sheet
 NOTE = (
     'These estimates and diagnostics leave out the bounds of "impose", which only the path keeps. So there '
     "is no likelihood and no b0. To see those of the model without bounds, leave the bounds out."
@@ -43,8 +46,10 @@ class Bounded(PointEstimate):
         return np.minimum(np.maximum(lower, least), coef), np.maximum(np.minimum(upper, most), coef)
 
     def states(self) -> Array:
-        assert self.stated.bounds is not None
-        return bounded_states(self.unbounded.typical(), self.stated.bounds)
+        model, bounds = self.unbounded.typical(), self.stated.bounds
+        assert bounds is not None
+        key = content_key((model, bounds))
+        return _paths.get(key, lambda: frozen(bounded_states(model, bounds)), CACHED_NUMBERS, np.size)
 
     def volatility(self, level: float) -> Array:
         return self.unbounded.volatility(level)

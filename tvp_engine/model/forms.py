@@ -36,9 +36,10 @@ def over_periods(value: Array | float, name: str, count: int, sample: Sample | N
         if found is not None and found.ndim < 3:
             found = np.broadcast_to(found.reshape(len(found), -1), (len(found), count))
     if found is None:
+        what = "coefficients" if count > 1 else "coefficient"
         rows = f", or {sample.length} x {count}" if sample else ""
         raise InputError(
-            f"{name} has {_shape(values)} numbers, and the model has {count} coefficient{'s' * (count > 1)}. "
+            f"{name} has {_shape(values)} numbers, and the model has {count} {what}. "
             f"Give one number, {count} numbers, {count} x {count}{rows}."
         )
     if found.ndim == 3 and np.count_nonzero(found) == np.count_nonzero(np.diagonal(found, 0, 1, 2)):

@@ -1,8 +1,8 @@
 """A `Model` from Python values: each is checked, copied, and lined up with y by its labels."""
 
 import functools
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypedDict, cast
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from typing import Any, Literal, Protocol, TypedDict, cast
 
 import numpy as np
 
@@ -15,44 +15,62 @@ from tvp_engine.model.times import read_times
 from tvp_engine.support.data import Array, complete_numbers, is_pandas, numbers, one_of, whole_number
 
 
+class ArrayOrPandas(Protocol):
+    """A NumPy array, or a pandas Series, DataFrame or Index."""
+
+    def __array__(self) -> np.ndarray[Any, Any]: ...
+
+    def __iter__(self) -> Iterator[Any]: ...
+
+
+# What users pass. None and NaN in the data are missing values.
+Numbers = ArrayOrPandas | Sequence[float | None] | Sequence[Sequence[float | None]]
+Setting = float | Numbers | Mapping[str, float]  # one number, or many: in order, or by their labels
+Method = Literal["bayes", "ml", "ml1", "mlfull", "mue", "fgls"]
+Drift = Setting | Method  # q
+Texts = str | Sequence[str] | ArrayOrPandas
+Structure = Texts | Mapping[str, str]
+Period = Hashable  # a number from 1, or a label of the pandas index
+
+
 class DataOptions(TypedDict, total=False):
     """What every estimator takes besides y and X. docs/python.md explains each."""
 
     const: bool
     names: Sequence[str] | None
-    time: Any
-    gaps: str | None
-    x: Any
+    time: ArrayOrPandas | Sequence[Period] | None
+    gaps: Literal["adjacent", "missing"] | None
+    x: Numbers | tuple[Numbers, ...] | None
     ylags: int
     xlags: int
-    weights: Any
+    weights: Numbers | None
 
 
 class LeastSquaresOptions(DataOptions, total=False):
-    b0: Any
-    p0: Any
+    b0: Setting | None
+    p0: Setting | None
 
 
 class ModelOptions(LeastSquaresOptions, total=False):
-    phi: Any
-    G: Any
-    structure: Any
-    ar: Any
-    ma: Any
-    start: str | None
+    phi: Setting | Literal["ml"] | None
+    G: Numbers | None
+    structure: Structure | None
+    ar: float | Numbers | None
+    ma: float | Numbers | None
+    start: Literal["diffuse", "estimated", "stationary"] | None
     errors: str | None
     season: float | None
     season_q: float | None
     burn: int
-    shape: Any
+    shape: Setting | None
     iterations: int
-    volatility: str | None
-    tails: str | None
-    drift_prior: Any
-    drifting: str | Sequence[str] | None
-    impose: str | Sequence[str] | None
+    volatility: Literal["changing", "ar1", "constant"] | None
+    tails: Literal["fat", "normal"] | None
+    drift_prior: Setting | None
+    drifting: Texts | None
+    impose: Texts | None
     jumps: bool
-    drift_volatility: str | None
+    drift_volatility: Literal["changing", "constant"] | None
 
 
 class Options(ModelOptions, total=False):
@@ -113,7 +131,8 @@ def stated(
     if target.ndim == 2 and target.shape[1] == 1 and not is_vector:
         target = target[:, 0]
     if target.size == 0 or target.ndim not in ((1, 2) if several or is_vector else (1,)):
-        raise InputError(f"y must be one column of numbers{', or one column for each series' * several}.")
+        other = ", or one column for each series" if several else ""
+        raise InputError(f"y must be one column of numbers{other}.")
     count = target.shape[1] if target.ndim == 2 else 1
     y_names = _names(y, options.get("names") if several else None, count, "y", several or is_vector)
     time = options.get("time")

@@ -39,9 +39,9 @@ def component_drift(model: Model, motion: Motion) -> Array:
     if motion.is_plain:
         return np.zeros(0)
     slopes = [value for process in motion.processes for value in process.slope]
-    season = [UNKNOWN if model.season_q is None else model.season_q] * bool(motion.season)
+    season = [UNKNOWN if model.season_q is None else model.season_q] if motion.season else []
     for name, values in (("structure: slope", slopes), ("season_q", season)):
-        forms.require_variances(np.nan_to_num(values), name)
+        forms.require_variances(np.array([each for each in values if not np.isnan(each)]), name)
     return np.array(slopes + season)
 
 

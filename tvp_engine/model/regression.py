@@ -52,7 +52,7 @@ class Regression:
     def refuse_bounds(self) -> None:
         if self.bounds is not None:
             raise InputError(
-                'Bounds in "impose" (>= and <=) are for the smoothed path and its bands, as in TVP_SMOOTH. '
+                'Bounds in "impose" (>= and <=) are for one regression\'s path and bands, as in TVP_SMOOTH. '
                 "No q gives this result with bounds. Leave them out, and keep any equalities."
             )
 
@@ -203,8 +203,8 @@ def _rows(sample: Sample, motion: Motion, mixing: Array | None, weights: Array |
     unobserved = y != y
     if np.count_nonzero(unobserved):
         Z = np.where(unobserved[:, None], 0.0, Z)
-    if mixing is not None:
-        both = mixing @ np.column_stack([np.nan_to_num(y), Z]).reshape(*mixing.shape[:2], -1)
+    if mixing is not None:  # it takes nothing from an unobserved row
+        both = mixing @ np.column_stack([np.where(unobserved, 0.0, y), Z]).reshape(*mixing.shape[:2], -1)
         both = both.reshape(len(y), -1)
         y, Z = np.where(unobserved, np.nan, both[:, 0]), both[:, 1:]
     if motion.states > Z.shape[1]:

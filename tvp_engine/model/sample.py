@@ -1,12 +1,13 @@
 """The user's rows in time order and grouped in periods, and the way back to the user's order."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tvp_engine.errors import GappedDummyError, InputError
 from tvp_engine.limits import require_size
+from tvp_engine.model.from_python import Period as Period
 from tvp_engine.model.lags import with_lags
 from tvp_engine.model.spec import Model, Times
 from tvp_engine.support.data import (
@@ -20,8 +21,6 @@ from tvp_engine.support.data import (
     require_moderate,
     whole_number,
 )
-
-Period = Hashable  # a number from 1, or a label of the pandas index
 
 
 @dataclass(frozen=True)

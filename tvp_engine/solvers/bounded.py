@@ -16,10 +16,13 @@ from tvp_engine.model.state_space import Rows, StateSpace
 from tvp_engine.solvers import paths
 from tvp_engine.support.data import Array, Mask
 
-MOST_PASSES = 150  # about 15 are usual
+MOST_PASSES = 150  # 15 to 40 are usual
 TO_THE_EDGE = 0.995  # the share of the way to a bound that one step may go
 # In units of a standard error, or of the largest breach:
-NEAR, REACHED = 1e-7, 1e-14  # the product of slack and multiplier, to try the last step; and to do without it
+NEAR, REACHED = (
+    1e-10,
+    1e-14,
+)  # the product of slack and multiplier, to try the last step; and to do without it
 PINNED = 1e-8  # the variance that holds a slack at zero in that step
 BREACH = 1e-10  # what rounding may leave
 
