@@ -1,10 +1,13 @@
 """A user's data, ready for the workbook that is built around it."""
 
 import datetime
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from tvp_engine.support.expressions import Expression
 from tvp_engine.support.spacing import Step
+
+Setting = bool | int | float | str | list[float] | list[str]  # the value of a model's option
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,8 @@ class OwnData:
     1, 2, ... for a file without times). `X` holds one row a period and no constant; with no
     `x_names` its rows are empty, `const` is true and the model is a local level. `q` is a number, one
     number a coefficient (the constant first), or the name of an estimator. `source` is the file's
-    name, and `notes` say in sentences what was read, skipped and transformed.
+    name, and `notes` say in sentences what was read, skipped and transformed. `options` are the
+    model's other options, by their names in the formulas; a list has two values or more.
     """
 
     time_name: str
@@ -61,3 +65,4 @@ class OwnData:
     source: str
     notes: list[str]
     published: Published | None = None
+    options: Mapping[str, Setting] = field(default_factory=dict)

@@ -4,7 +4,11 @@ import csv
 import io
 import textwrap
 import unicodedata
+from collections.abc import Iterable, Sequence
+from datetime import date
 from typing import NamedTuple
+
+import numpy as np
 
 from addin.cells import NA, VALUE, Cell, Table
 from addin.declaration import WorksheetFunction
@@ -12,7 +16,9 @@ from addin.functions import TVP_FIT, TVP_REPORT, TVP_SMOOTH
 from addin.functions.report import NO_WARNINGS
 from tvp_engine.errors import InputError
 from workbook_templates.dataset import OwnData
-from workbook_templates.reading.series.values import shown_time
+from workbook_templates.reading.series.formulas import values_of
+from workbook_templates.reading.series.sample import cells_of
+from workbook_templates.reading.series.values import Series, shown_time
 
 _FLAGS = (
     'Here q is --q, "const" is --const and "ylags" is --lags. The other options that a warning names are on '
@@ -25,20 +31,36 @@ class Estimates(NamedTuple):
     coef: Table  # a row for each period
     se: Table
     fit: Table  # as TVP_FIT gives it
-    ratios: list[Cell]  # q over r, one a coefficient; none where r is zero, or under "bayes"
+    ratios: list[Cell]  # q over r, one a coefficient; none where r is zero, under "bayes", or with options
     warnings: list[str]
 
 
-def estimate(data: OwnData) -> Estimates:
-    # A workbook's ranges start with the rows that only lags use. They change nothing but bayes's draws.
-    lead = data.published.first if data.published and data.q == "bayes" else 0
-    times = data.published.times if data.published and lead else data.times
+def _as_in_the_workbook(data: OwnData) -> tuple[Table, Table | None, list[object]]:
+    """y, X and the options. The formulas make the lags, so that an option can tell which they are."""
+    names, rows = [data.y_name, *data.x_names], [[y, *x] for y, x in zip(data.y, data.X, strict=True)]
+    settings: dict[str, object] = {"header": True, **data.options}
+    if published := data.published:
+        series = Series([], "", np.array(published.values, dtype=float))
+        variables = [published.y, *published.x]
+        names = [each.name for each in variables]
+        columns = [values_of(each.formula, each.name, series, published.names) for each in variables]
+        rows = cells_of(np.column_stack(columns))
+        settings |= {"ylags": published.ylags, "xlags": published.xlags}
+    settings["const"] = data.const and bool(data.x_names)
     # #N/A, not a blank, so that no missing row can be taken for the end of the data.
-    y = [[data.y_name], *([NA if value is None else value] for value in [*[None] * lead, *data.y])]
-    X = [data.x_names, *[[NA] * len(data.x_names)] * lead, *data.X] if data.x_names else None
-    q = [data.q] if isinstance(data.q, list) else data.q
+    table: Table = [[*names]]
+    for row in rows:
+        table.append([NA if value is None else value for value in row])
+    options: list[object] = []
+    for name, value in settings.items():
+        options += [name, [[each] for each in value] if isinstance(value, list) else value]
+    return [row[:1] for row in table], [row[1:] for row in table] if names[1:] else None, options
 
-    options = ("const", data.const and X is not None, "header", True)
+
+def estimate(data: OwnData) -> Estimates:
+    y, X, options = _as_in_the_workbook(data)
+    lead, times = (data.published.first, data.published.times) if data.published else (0, data.times)
+    q = [data.q] if isinstance(data.q, list) else data.q
 
     def call(function: WorksheetFunction, output: str) -> Table:
         table = function(y, X, q, *options, "output", output)
@@ -47,7 +69,7 @@ def estimate(data: OwnData) -> Estimates:
         return table
 
     names, *coef = call(TVP_SMOOTH, "coef")
-    ratios = [] if q == "bayes" else TVP_FIT(y, X, q, *options, "output", "ratio")
+    ratios = [] if q == "bayes" or data.options else TVP_FIT(y, X, q, *options, "output", "ratio")
     labels = [[data.time_name], *([time if isinstance(time, float) else shown_time(time)] for time in times)]
     warnings = TVP_REPORT(y, X, q, *options, "time", labels, "output", "warnings")
     if warnings[0][0] is VALUE:
@@ -64,13 +86,20 @@ def estimate(data: OwnData) -> Estimates:
 
 def as_csv(data: OwnData, estimates: Estimates) -> bytes:
     """The time column, the coefficients, then their standard errors, with every digit."""
+    header = [data.time_name, *estimates.names, *(f"{name} se" for name in estimates.names)]
+    rows = ([*coef, *se] for coef, se in zip(estimates.coef, estimates.se, strict=True))
+    return csv_of(header, data.times, rows)
+
+
+def csv_of(
+    header: Sequence[str], times: Sequence[str | float | date], rows: Iterable[Sequence[object]]
+) -> bytes:
+    """A missing value is a blank."""
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(
-        map(_inert, [data.time_name, *estimates.names, *(f"{name} se" for name in estimates.names)])
-    )
-    for time, coef, se in zip(data.times, estimates.coef, estimates.se, strict=True):
-        writer.writerow([shown_time(time), *("" if cell is NA else cell for cell in (*coef, *se))])
+    writer.writerow(map(_inert, header))
+    for time, row in zip(times, rows, strict=True):
+        writer.writerow([shown_time(time), *("" if cell is NA else cell for cell in row)])
     content = text.getvalue()
     # Excel needs the byte-order mark to read UTF-8; other programs are better off without it.
     return content.encode("ascii" if content.isascii() else "utf-8-sig")
@@ -97,7 +126,7 @@ def as_text(data: OwnData, estimates: Estimates) -> str:
         _aligned(figures),
         _aligned(paths),
         _wrapped(notes),
-        _wrapped(warnings + [_FLAGS] * bool(warnings)),
+        _wrapped([*warnings, _FLAGS] if warnings else []),
     )
     return "\n\n".join(filter(None, parts))
 

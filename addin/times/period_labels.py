@@ -96,6 +96,7 @@ _FILLERS = {
     *_WEEKDAYS,
 }
 _FILLERS |= {day[:3] for day in _WEEKDAYS}
+LABEL_WORDS = (*" ".join(_MONTH_NAMES).split(), *_UNITS, *sorted(_FILLERS))  # all that a label may spell out
 
 _ISO_DAY = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?:[ T](\d\d):(\d\d):(\d\d))?", re.ASCII)
 _CLOCK = re.compile(
@@ -126,10 +127,18 @@ def parse_label(label: object) -> Label | None:
     return _parse_text(label)
 
 
+def _plain(label: str) -> str:
+    text = " ".join(unicodedata.normalize("NFKC", label).split()).lower().replace("–", "-").replace("‑", "-")
+    return standard_spelling(text)
+
+
+def _month_number(text: str) -> int:
+    return int(text) if text.isdecimal() else _MONTHS.get(text, 0)
+
+
 @lru_cache(maxsize=4096)  # every formula of a sheet reads the same labels
 def _parse_text(label: str) -> Label | None:
-    text = " ".join(unicodedata.normalize("NFKC", label).split()).lower().replace("–", "-").replace("‑", "-")
-    text = standard_spelling(text)
+    text = _plain(label)
     if fiscal := re.fullmatch(r"fy ?'?(\d\d)", text):
         return Label("year", int(fiscal[1]))
     if months := _MONTH_SPAN.fullmatch(text):
@@ -155,6 +164,12 @@ def _parse_text(label: str) -> Label | None:
     return found._replace(seconds=seconds) if found and seconds else found
 
 
+def first_month_of(label: str) -> int | None:
+    """Of a year that is written with its months, as Apr-Mar 2020 is."""
+    found = _MONTH_SPAN.fullmatch(_plain(label))
+    return _month_number(found["first"]) if found else None
+
+
 def week_label(year: int, week: int) -> Label:
     """By ISO 8601. A week 53 in a year of 52 is a ValueError, lest it merge with the next year's first."""
     monday = date.fromisocalendar(year, week, 1)
@@ -163,9 +178,7 @@ def week_label(year: int, week: int) -> Label:
 
 def _span_of_months(found: re.Match[str]) -> Label | None:
     """Jan-Mar 1990. Three months may be a quarter or a rolling average, and go by the last."""
-    first, last = (
-        int(text) if text.isdecimal() else _MONTHS.get(text, 0) for text in found.group("first", "last")
-    )
+    first, last = map(_month_number, found.group("first", "last"))
     if not (1 <= first <= 12 and 1 <= last <= 12) or bool(found["before"]) == bool(found["after"]):
         return None
     count = (last - first) % 12 + 1

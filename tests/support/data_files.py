@@ -52,6 +52,12 @@ class Files:
                 each = "".join(",".join(f'"{cell}"' for cell in row) + "\n" for row in each)
             path.write_bytes(each if isinstance(each, bytes) else each.encode())
 
+    @classmethod
+    def at(cls, *paths):
+        files = cls.__new__(cls)
+        files.paths = paths
+        return files
+
     def read(self, words):
         new.add_arguments(parser := argparse.ArgumentParser())
         arguments = parser.parse_args([*map(str, self.paths), *shlex.split(words)])
@@ -69,5 +75,5 @@ class Files:
 
 def advice(message):
     """The runs of flags with their values that a message offers."""
-    flag = r"""--[a-z]+ (?:"[^"]*"|'[^']*'|[^\s,;]*[^\s,;.])"""
+    flag = r"""(?:--month-end|--carry(?=\.)|--[a-z-]+ (?:"[^"]*"|'[^']*'|[^\s,;]*[^\s,;.]))"""
     return re.findall(rf"(?:^  |[Aa]dd |as in |give |or )({flag}(?: {flag})*)", message, re.MULTILINE)

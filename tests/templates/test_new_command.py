@@ -1,12 +1,16 @@
 import csv
 import time
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pytest
 
 import tvp_engine
+from tests.support.workbooks import column_under, notice, saved_values
+from tvp_engine.findings import cure
+from tvp_engine.model.spec import OPTIONS
 from workbook_templates.cli import main
 from workbook_templates.cli.progress import progress
 
@@ -112,6 +116,51 @@ def test_the_workbook_holds_the_data_and_the_same_estimates():
         assert any(len(column) == PERIODS and np.allclose(column, wanted, atol=1e-10) for column in columns)
 
 
+def test_every_option_has_the_flag_that_a_cure_names(capsys):
+    with pytest.raises(SystemExit):
+        new("--help")
+    listed = capsys.readouterr().out.replace(",", " ").split()
+    assert [name for name in OPTIONS if cure(**{name: True}).worded("command") not in listed] == [
+        "weights",
+        "G",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("flags", "options"),
+    [
+        ("--errors ar(1) --burn 3", {"errors": "ar(1)", "burn": 3}),
+        ("--structure constant,smooth rw", {"structure": ["constant", "smooth", "rw"]}),
+        ("--phi 1 0.9,0.8 --r 0.2", {"phi": [1, 0.9, 0.8], "r": 0.2}),
+        ("--season 4 --season-q 0 --structure smooth", {"season": 4, "season_q": 0, "structure": "smooth"}),
+    ],
+)
+def test_options_reach_the_csv_and_the_workbook(capsys, flags, options):
+    words = f"--y y --x löhne --const --lags 1 --q 0.1 {flags}"
+    assert new(f"{words} --out out.csv") == new(words) == 0
+    [model] = {line for line in capsys.readouterr().out.splitlines() if line.startswith("Model:")}
+    assert {word for word in flags.split() if word.startswith("--")} <= set(model.split())
+    expected = tvp_engine.smooth(Y, X[:, None], q=0.1, const=True, ylags=1, **options).coef[1:, :3]
+    np.testing.assert_allclose(results()[2][:, :3], expected, atol=1e-7)
+    values = saved_values(Path("data-tvp.xlsx").read_bytes())
+    assert column_under(values["Paths"], "Paths, with bands", 4) == pytest.approx(expected[:, 1], abs=1e-7)
+    assert not notice(values["Summary"])
+
+
+def test_no_fit_writes_every_period_as_it_was_read(data, capsys):
+    data.write_text(data.read_text("cp1252").replace("Löhne", "=1+1"))
+    words = "--y y --x 3 --diff y --lags 39 --no-fit"
+    assert new(words) == 0
+    with open("data-data.csv", newline="") as file:
+        header, *rows = csv.reader(file)
+    assert header[:5] == ["Quartal", "Y", "'=1+1", "change in Y", "change in Y lag 1"]
+    assert [[row[0], float(row[1]), float(row[2])] for row in rows] == [
+        *map(list, zip(QUARTERS, Y, X, strict=True))
+    ]
+    assert [rows[0][3], float(rows[1][3])] == ["", Y[1] - Y[0]]
+    assert new(words) == new(f"{words} --force --out data.csv") == 1
+
+
 def test_a_lite_workbook_carries_its_code(capsys):
     assert new("--y y --x löhne --q 0.1 --lite") == 0
     with zipfile.ZipFile("data-tvp.xlsx") as book:
@@ -145,6 +194,12 @@ def test_no_file_is_replaced_unasked(data, tmp_path, capsys):
         ("--y y --month-end --frequency annual", "one or the other"),
         ("--y y --sample last", "needs --frequency"),
         ("--y y --encoding klingon", "unknown"),
+        ("--y y --no-fit --out out.xlsx", "--no-fit writes a .csv"),
+        ("--y y --jumps", "Add --q bayes"),
+        ("--y y --weights löhne", "Use it in a formula"),
+        ("--y y --season four", "--season: give a number"),
+        ("--y y --phi 0,09", "write 0.09"),
+        ("--y y --q 1 --structure smoth", "smooth"),
     ],
 )
 def test_a_refusal_names_its_cause_and_writes_nothing(tmp_path, capsys, words, cause):

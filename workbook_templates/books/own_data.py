@@ -53,6 +53,7 @@ def describe_own(data: OwnData) -> Book:
         y_name=data.y_name,
         x_names=data.x_names,
         published=published,
+        options=data.options,
         time_form=_time_format(given, times),
     )
     return describe_regression(plan)

@@ -1,9 +1,12 @@
 """What a workbook for a regression is to hold."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
-from workbook_templates.dataset import Published
+from workbook_templates.dataset import Published, Setting
+
+_IN_EVERY_WORKBOOK = ("structure", "errors", "season", "volatility", "tails")
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,7 @@ class Plan:
     x_names: list[str] | None = None  # of all the regressors; None if the user is to paste other data
     spare: int = 0  # columns for more regressors
     published: Published | None = None  # without it, the series are y and the regressors
+    options: Mapping[str, Setting] = field(default_factory=dict)  # of the model, as the user gave them
 
     @property
     def is_blank(self) -> bool:
@@ -36,7 +40,21 @@ class Plan:
 
     def model(self, arguments: str = "") -> str:
         """All that the formulas share, with their own `arguments` after q."""
-        return f'{self.data},q{arguments},settings,options,"time",dates'
+        more = "".join(f',"{name}",option_{name}' for name in self.more_options)
+        return f'{self.data},q{arguments},settings,options{more},"time",dates'
+
+    @property
+    def more_options(self) -> dict[str, Setting]:
+        """Those that get cells of their own, named option_phi and so on, as the usual cells lack them."""
+        return {
+            name: value
+            for name, value in self.options.items()
+            if name not in _IN_EVERY_WORKBOOK or isinstance(value, list)
+        }
+
+    def usual(self, name: str, default: str | None = None) -> Setting | None:
+        """The first value of an option that every workbook has a cell for."""
+        return None if name in self.more_options else self.options.get(name, default)
 
     @property
     def regressors(self) -> int:

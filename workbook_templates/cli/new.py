@@ -3,15 +3,16 @@
 import argparse
 import dataclasses
 import math
-import re
 from pathlib import Path
 
 from addin.files import write_file
 from tvp_engine.errors import InputError
+from workbook_templates.cli.file_flags import fields_by_file, first_month, row_span
+from workbook_templates.cli.model_flags import add_model_flags, as_flags, numbers_in, options_of
 from workbook_templates.cli.progress import progress
 from workbook_templates.dataset import OwnData
-from workbook_templates.own_results import as_csv, as_text, estimate
-from workbook_templates.reading import Request, read_data
+from workbook_templates.own_results import as_csv, as_text, csv_of, estimate
+from workbook_templates.reading import Request, read_data, read_table
 from workbook_templates.reading.formats.text_files import SEPARATORS
 from workbook_templates.reading.series.values import FREQUENCIES
 
@@ -66,6 +67,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="a workbook that carries the code, for xlwings Lite on a Mac or the web",
     )
+    add("--no-fit", action="store_true",
+        help="write the joined data to a .csv (FILE-data.csv), to see what was read, and stop")  # fmt: skip
     add("--force", action="store_true", help="replace that file if it exists")
 
     add = parser.add_argument_group("periods and transformations").add_argument
@@ -74,6 +77,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         f"{', '.join(FREQUENCIES)}")  # fmt: skip
     add("--sample", choices=("last", "mean"), help="what to take of each period when converting")
     add("--month-end", action="store_true", help="short for --frequency monthly --sample last")
+    add("--carry", metavar="NAME", nargs="*", action="extend",
+        help="each value of these series, or of all, holds until the next, as a target does")  # fmt: skip
+    add("--repeats", choices=("last", "mean"), help="what to take of rows that have the same time")
+    add("--year-start", metavar="MONTH", type=first_month, action="append", default=[],
+        help="the first month of a financial year, as in 4, or gdp.csv:4 for one file")  # fmt: skip
     add("--from", dest="first", metavar="PERIOD", help="the first period to read, as in 1990 or 1990Q1")
     add("--to", dest="last", metavar="PERIOD", help="the last period to read")
     add("--gaps", choices=("missing", "adjacent"), help="count skipped periods as missing (default), or not")
@@ -91,11 +99,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             help=f"{meaning} of these columns, or of all",
         )
 
-    group = parser.add_argument_group("reading the file (seldom needed)")
+    add_model_flags(parser)
+
+    group = parser.add_argument_group(
+        "reading the file (seldom needed)",
+        "To give --sheet, --time or --rows for one file, put its name first, as in --rows gdp.xlsx:3:26.",
+    )
     add = group.add_argument
-    add("--sheet", metavar="NAME", help="the sheet's name or number")
-    several(group, "--time", "NAME", "the time column, or those of year and quarter or month, or none")
-    add("--rows", metavar="FIRST:LAST", type=_row_span, help="the rows of the file that hold the data")
+    add("--sheet", metavar="NAME", action="append", default=[], help="the sheet's name or number")
+    add("--time", metavar="NAME", nargs="+", action="append", default=[],
+        help="the time column, or those of year and quarter or month, or none")  # fmt: skip
+    add("--rows", metavar="FIRST:LAST", type=row_span, action="append", default=[],
+        help="the rows of the file that hold the data")  # fmt: skip
     add("--where", metavar="COLUMN=VALUE", type=_condition, action="append", default=[],
         help="keep only these rows of a file that stacks several series")  # fmt: skip
     add("--value", metavar="NAME", help="the column that holds the numbers of such a file")
@@ -116,6 +131,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     sources: list[Path] = arguments.files
+    options = options_of(arguments)
+    if arguments.no_fit:
+        return _write_table(arguments)
     target: Path = arguments.out or Path(f"{sources[0].stem}-tvp.xlsx")
     _check_target(target, sources, arguments.force)
     is_workbook = target.suffix.lower() == ".xlsx"
@@ -125,11 +143,13 @@ def run(arguments: argparse.Namespace) -> int:
         )
     with progress(f"Reading {', '.join(source.name for source in sources)}"):
         data = read_data(sources, request_of(arguments), arguments.q)
-    names = ["a constant"] * data.const + data.x_names
+    data = dataclasses.replace(data, options=options)
+    names = ["a constant", *data.x_names] if data.const else data.x_names
     if isinstance(data.q, list) and len(data.q) != len(names):
         raise InputError(f"--q has {len(data.q)} numbers; give one, or one for each of: {', '.join(names)}.")
     print(f"Data: {data.source}", *(f"  {note}" for note in data.notes), sep="\n")
-    print(f"\nModel: {data.y_name} on {', '.join(names)}", flush=True)
+    flags = f", with {as_flags(options)}" if options else ""
+    print(f"\nModel: {data.y_name} on {', '.join(names)}{flags}", flush=True)
     with progress("Estimating and building the workbook" if is_workbook else "Estimating"):
         # The workbook comes first, as it has the tighter limit.
         workbook, next_step = _workbook(data, arguments.lite) if is_workbook else (None, "")
@@ -140,6 +160,21 @@ def run(arguments: argparse.Namespace) -> int:
     print(f"\nWrote {target}")
     if is_workbook:
         print(next_step)
+    return 0
+
+
+def _write_table(arguments: argparse.Namespace) -> int:
+    sources: list[Path] = arguments.files
+    target: Path = arguments.out or Path(f"{sources[0].stem}-data.csv")
+    if arguments.lite or target.suffix.lower() != ".csv":
+        raise InputError("--no-fit writes a .csv. Give --out such a name, and leave out --lite.")
+    _check_target(target, sources, arguments.force)
+    names = ", ".join(source.name for source in sources)
+    with progress(f"Reading {names}"):
+        table = read_table(sources, request_of(arguments))
+    print(f"Data: {names}", *(f"  {note}" for note in table.notes), sep="\n")
+    write_file(target, csv_of(table.header, table.times, table.rows), overwrite=arguments.force)
+    print(f"\nWrote {target}, with {len(table.times):,} periods. No model was fitted.")
     return 0
 
 
@@ -170,7 +205,8 @@ def _check_target(target: Path, sources: list[Path], force: bool) -> None:
 
 
 def request_of(arguments: argparse.Namespace) -> Request:
-    values = {field.name: getattr(arguments, field.name) for field in dataclasses.fields(Request)}
+    given = vars(arguments) | fields_by_file(arguments)
+    values = {field.name: given[field.name] for field in dataclasses.fields(Request)}
     if arguments.month_end:
         if arguments.frequency not in (None, "monthly") or arguments.sample == "mean":
             raise InputError("--month-end means --frequency monthly --sample last. Use one or the other.")
@@ -192,24 +228,12 @@ def _count(text: str) -> int:
 def _drift(text: str) -> str | float | list[float]:
     if text.strip().lower() in ESTIMATORS:
         return text.strip().lower()
-    try:
-        numbers = [float(part) for part in text.split(",")]
-    except ValueError:
-        numbers = [math.nan]
+    numbers = numbers_in(text)
     if not all(0 <= number < math.inf for number in numbers):
         raise argparse.ArgumentTypeError(
             f"give numbers of 0 or more, or one of {', '.join(ESTIMATORS)}, not {text!r}"
         )
-    if re.fullmatch(r"\d+,0\d+", text.strip()):
-        raise argparse.ArgumentTypeError(f"commas separate numbers here; write {text.replace(',', '.')}")
     return numbers if len(numbers) > 1 else numbers[0]
-
-
-def _row_span(text: str) -> tuple[int, int]:
-    span = re.fullmatch(r"([1-9]\d*)?[:-]([1-9]\d*)?", text)
-    if not span:
-        raise argparse.ArgumentTypeError(f"write the first and last row as in 5:120 or 5:, not {text!r}")
-    return int(span[1] or 1), int(span[2] or 2**31)
 
 
 def _condition(text: str) -> tuple[str, str]:

@@ -6,24 +6,37 @@ calendar (`spacing`), transformed (`transforms`) and cut to the sample (`sample`
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
+from datetime import date
 from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
 
 from tvp_engine.errors import InputError
 from tvp_engine.limits import require_size
-from workbook_templates.dataset import OwnData
+from tvp_engine.support.expressions import Name
+from workbook_templates.dataset import OwnData, Variable
 from workbook_templates.reading.lookup.advice import offers
 from workbook_templates.reading.lookup.library import Library
 from workbook_templates.reading.request import Request
-from workbook_templates.reading.series.frequencies import joined
+from workbook_templates.reading.series.frequencies import joined, mixed_frequencies
 from workbook_templates.reading.series.observations import read_together
-from workbook_templates.reading.series.sample import sample_of
+from workbook_templates.reading.series.sample import TooFewPeriods, cells_of, columns_of, sample_of
 from workbook_templates.reading.series.spacing import with_even_spacing
 from workbook_templates.reading.series.transforms import transformed
 from workbook_templates.reading.series.values import Series
 from workbook_templates.reading.series.variables import Wanted
 
-__all__ = ["Request", "column_offer", "read_data"]
+__all__ = ["Request", "column_offer", "read_data", "read_table"]
+
+
+class JoinedTable(NamedTuple):
+    """Every period that was read: its time, the series as published, and what is made of them."""
+
+    header: list[str]
+    times: list[str | float | date]
+    rows: list[list[float | None]]
+    notes: list[str]
 
 
 def column_offer(path: Path) -> str:
@@ -36,19 +49,46 @@ def read_data(path: Path | Sequence[Path], request: Request, q: str | float | li
 
     Its notes say all that was read, skipped and changed.
     """
+    notes: list[str] = []
+    wanted, columns, series, variables = _read(path, request, notes)
+    source = ", ".join(each.name for each in wanted.library.paths)
+    try:
+        return sample_of(series, wanted.names, variables, request, wanted.time_name, q, source, notes)
+    except TooFewPeriods as error:
+        mixed = (
+            "" if request.sample or request.carry is not None else mixed_frequencies(columns, wanted.names)
+        )
+        raise InputError(f"{error} {mixed or 'To see what was read, add --no-fit.'}") from None
+
+
+def read_table(path: Path | Sequence[Path], request: Request) -> JoinedTable:
+    """The same data with no period left out, however few of them are complete."""
+    notes: list[str] = []
+    wanted, _, series, variables = _read(path, request, notes)
+    labels, values = columns_of(series, wanted.names, variables, request)
+    plain = [at for at, each in enumerate(variables) if each.formula == Name(each.name)]
+    made = [at for at in range(len(labels)) if at not in plain]
+    header = [wanted.time_name, *wanted.names, *(labels[at] for at in made)]
+    return JoinedTable(header, series.labels(), cells_of(np.hstack([series.values, values[:, made]])), notes)
+
+
+def _read(
+    path: Path | Sequence[Path], request: Request, notes: list[str]
+) -> tuple[Wanted, list[Series], Series, list[Variable]]:
+    """What is wanted, each series as its file has it, all of them joined, and the variables."""
     paths = [path] if isinstance(path, Path) else list(dict.fromkeys(path))
     coefficients = len(request.x) * (1 + request.xlags) + request.lags + request.const
     require_size(1, coefficients)
     if request.xlags and not request.x:
         raise InputError("--xlags needs --x. For lags of y, use --lags.")
     wanted = Wanted(Library(paths, request))
-    notes: list[str] = []
-    series = joined(_read_series(wanted, notes), wanted.names, request, notes)
-    series = with_even_spacing(series, request, notes)
+    columns = _read_series(wanted, notes)
+    series = with_even_spacing(
+        joined(columns, wanted.names, wanted.carried(), request, notes), request, notes
+    )
     require_size(len(series.starts), coefficients)
     variables = transformed(wanted.variables(series), series, wanted.names, request, wanted.place_of, notes)
-    time_name, source = wanted.choices[0].selection.table.time_name, ", ".join(each.name for each in paths)
-    return sample_of(series, wanted.names, variables, request, time_name, q, source, notes)
+    return wanted, columns, series, variables
 
 
 def _read_series(wanted: Wanted, notes: list[str]) -> list[Series]:
@@ -64,12 +104,14 @@ def _read_series(wanted: Wanted, notes: list[str]) -> list[Series]:
                 raise InputError(
                     f'"{names[0]}" has no times by which to join it to the others. Check --time.'
                 )
-            series, own = read_together([choices[at] for at in places], names, library.request)
-        prefix = f"{table.sheet.path.name}: " * (len(library.paths) > 1)
+            request = library.request.of(table.sheet.path)
+            series, own = read_together([choices[at] for at in places], names, request)
+        prefix = f"{table.sheet.path.name}: " if len(library.paths) > 1 else ""
         notes += [prefix + note for note in own if prefix + note not in notes]
-        columns |= {
-            at: replace(series, values=series.values[:, [column]]) for column, at in enumerate(places)
-        }
+        columns |= zip(places, series, strict=True)
+    notes += [
+        f"{path.name} lacks what --{flag} names, and was read without it." for path, flag in library.lacking
+    ]
     notes += _unused(wanted)
     return [columns[at] for at in range(len(choices))]
 

@@ -8,7 +8,7 @@ from collections.abc import Container, Iterator
 from itertools import islice
 
 from addin.times.numeric_times import DATE_WORDS, YEAR_WORDS
-from workbook_templates.reading.request import Cell
+from workbook_templates.reading.request import Cell, Sheet
 
 MAX_NAME_LETTERS = 200
 _MOST_WORDS, _MOST_SPLITS = 80, 50  # far more than any name made of a file's labels has
@@ -83,12 +83,19 @@ def splits(key: str, labels: Container[str]) -> list[tuple[str, ...]]:
             if (label := " ".join(words[start:stop])) in labels:
                 yield from ((label, *others) for others in rest(stop))
 
-    return rest(0) if len(words) <= _MOST_WORDS else [(key,)] * (key in labels)
+    if len(words) > _MOST_WORDS:
+        return [(key,)] if key in labels else []
+    return rest(0)
 
 
 def mentioned(name: str) -> list[str]:
     """A name, and the names in it should it be a formula, all folded."""
     return list(filter(None, map(folded, [name, *re.split(r"[-+*/^()=,\[\]]", name)])))
+
+
+def advised(sheet: Sheet, flag: str, value: object) -> str:
+    """A flag with its value, for the sheet's own file."""
+    return f"{flag} {typed(f'{sheet.scope}{value}')}"
 
 
 def typed(text: str) -> str:

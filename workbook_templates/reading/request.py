@@ -1,11 +1,13 @@
 """What the user asked for, and the sheet of cells that it is asked of."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 from addin.parsing import shown
+from tvp_engine.errors import InputError
 from tvp_engine.limits import MAX_ROWS, require_at_most
 
 MAX_FILE_BYTES = 200_000_000
@@ -51,10 +53,31 @@ class Request:
     suffixes: str | None = None
     value: str | None = None
     periods: str | None = None
+    carry: Sequence[str] | None = None
+    repeats: str | None = None
+    year_start: int | None = None
+    by_file: Mapping[Path, Mapping[str, Any]] = field(default_factory=dict)  # the fields given for one file
+
+    def of(self, path: Path) -> "Request":
+        return replace(self, **self.by_file.get(path, {}))
 
     @property
     def names(self) -> list[str]:
         return [self.y, *self.x]
+
+
+class NotInFile(InputError):
+    """What --sheet or --time names is not in this file, though it may be in another."""
+
+    flag = ""
+
+
+class NoSuchSheet(NotInFile):
+    flag = "sheet"
+
+
+class NoSuchTime(NotInFile):
+    flag = "time"
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +90,9 @@ class Sheet:
     left: int = 0  # the columns cut off, where tables stand side by side
     path: Path = Path()
     name: str = ""  # in a file of several sheets
+    is_worksheet: bool = False
     notes: Sequence[str] = ()
+    scope: str = ""  # among several files, what gives a flag to this one alone, as in "gdp.csv:"
 
     @property
     def column_word(self) -> str:
@@ -114,4 +139,4 @@ def listed(items: Sequence[object], most: int = 4) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

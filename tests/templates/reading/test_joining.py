@@ -48,9 +48,12 @@ def test_a_difference_uses_rows_that_the_other_file_lacks(tmp_path):
 
 @pytest.mark.parametrize("other", [CPI, PRICE])
 def test_two_frequencies_are_not_matched_by_their_dates(tmp_path, other):
-    mean, last = Files(tmp_path, a=GDP.to_csv(), b=other.to_csv()).followed(f"--y gdp --x {other.name}")
+    mean, last, carried = Files(tmp_path, a=GDP.to_csv(), b=other.to_csv()).followed(
+        f"--y gdp --x {other.name}"
+    )
     assert_is(mean, GDP, other.resample("QS").mean())
     assert_is(last, GDP, other.resample("QS").last())
+    assert_is(carried, GDP.reindex(other.index, method="ffill"), other)
 
 
 def test_a_quarterly_column_among_months_keeps_its_values(tmp_path):

@@ -150,8 +150,9 @@ def test_data_too_large_for_a_workbook_are_refused_with_the_cure():
         own(regressors=0, times=TIMES["dates"], q="mue"),
         own(const=False, times=TIMES["months"], q=[0.1, 0.0], y=[None, *own().y[1:-2], None, None]),
         own(70, 30, q=0.0),
+        own(options={"structure": ["rw", "smooth", "constant"], "r": 0.5, "errors": "ar(1) ar=0.3"}),
     ],
-    ids=["lag", "level", "gaps", "wide"],
+    ids=["lag", "level", "gaps", "wide", "options"],
 )
 def test_calc_recalculates_to_the_saved_values(data, recalculating_calc, tmp_path):
     path = tmp_path / "own.xlsx"

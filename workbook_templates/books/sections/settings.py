@@ -1,10 +1,11 @@
 """The inputs of a regression: the first few on the sheet "Summary", and the sheets "Options" and "Drift"."""
 
+from tvp_engine.model.spec import OPTIONS
 from workbook_templates.books.plan import Plan
 from workbook_templates.xlsx import style
 from workbook_templates.xlsx.area import Area
 from workbook_templates.xlsx.book import Formula
-from workbook_templates.xlsx.sheets import Page, between, choice
+from workbook_templates.xlsx.sheets import PAGE_COLUMNS, Page, between, choice
 from workbook_templates.xlsx.template import Template, leading
 
 CONTENTS = {
@@ -12,6 +13,7 @@ CONTENTS = {
     "Drift": "A value of q for each coefficient.",
 }
 _WORDS = {True: "yes", False: "no"}
+_WIDEST_SETTING = 280
 
 
 def add_settings(template: Template, page: Page, plan: Plan) -> Area:
@@ -25,9 +27,11 @@ def add_settings(template: Template, page: Page, plan: Plan) -> Area:
     const = page.setting("const", _WORDS[plan.const], "Whether to add a constant.", choice("yes", "no"))
     structure = page.setting(
         "structure",
-        "rw",
-        "A random walk (rw), smooth drift, a return to a mean (ar1), or no memory (random).",
-        choice("rw", "smooth", "ar1", "random"),
+        plan.usual("structure", "rw"),
+        "Each coefficient has its own, on the sheet Options. Clear those to set one for all here."
+        if "structure" in plan.more_options
+        else "A random walk (rw), smooth drift, a return to a mean (ar1), or no memory (random).",
+        choice("rw", "smooth", "ar1", "random", others="structure" in plan.options),
     )
     level = page.setting("level", 0.95, "Of the bands and the tests.", between(0.5, 0.99))
     template.book.define("settings", const.column(-1, 2).row(0, 3))
@@ -74,25 +78,49 @@ def _options(template: Template, plan: Plan) -> None:
     page.option("header", "yes", "The data start with their names.")
     template.book.define("data_options", first.row(0, 4))
     page.setting(
-        "errors", None, "Autocorrelated errors, such as ar(1). Blank for none.",
+        "errors", plan.usual("errors"), "Autocorrelated errors, such as ar(1). Blank for none.",
         choice("ar(1)", "ar(2)", others=True),
     )  # fmt: skip
     page.setting(
-        "season", None, "A drifting seasonal of so many periods. Blank for none.", choice(4, 12, others=True)
+        "season",
+        plan.usual("season"),
+        "A drifting seasonal of so many periods. Blank for none.",
+        choice(4, 12, others=True),
     )
     page.setting(
-        "volatility", None, "Under bayes: changing (if blank), returning to a mean (ar1), or constant.",
+        "volatility", plan.usual("volatility"),
+        "Under bayes: changing (if blank), returning to a mean (ar1), or constant.",
         choice("changing", "ar1", "constant"),
     )  # fmt: skip
     last = page.setting(
-        "tails", None, "Under bayes: fat (if blank), which discounts outliers, or normal.",
+        "tails", plan.usual("tails"), "Under bayes: fat (if blank), which discounts outliers, or normal.",
         choice("fat", "normal"),
     )  # fmt: skip
     template.book.define("options", first.row(0, last.top - first.top + 1))
+    _more_options(template, page, plan)
     if plan.is_blank:
         wanted = f'n_regressors*(1+{cells[1]})+{cells[0]}+(with_const<>"no")'
         advice = f"The lags make more than {plan.most} coefficients, which is all that there is room for."
         template.check({"Too many coefficients": (f"IFERROR({wanted}>{plan.most},0)", advice)})
+
+
+def _more_options(template: Template, page: Page, plan: Plan) -> None:
+    for name, value in plan.more_options.items():
+        values = value if isinstance(value, list) else [value]
+        shown = [_WORDS[each] if isinstance(each, bool) else each for each in values]
+        row = page.take()
+        page.sheet.put(row.cell(), name, {"bold": True})
+        page.text(row.column(2, PAGE_COLUMNS - 2), OPTIONS[name].help, {**style.NOTE, "indent": 1})
+        first = page.input(row.cell(0, 1), shown[0], choice("yes", "no") if value is True else None)
+        for each in shown[1:]:
+            page.input(page.take().cell(0, 1), each)
+        page.sheet.widths[first.left] = max(page.sheet.widths[first.left], *map(_width, shown))
+        template.book.define(f"option_{name}", first.row(0, len(shown)))
+
+
+def _width(value: object) -> int:
+    """In pixels, of a column that shows it."""
+    return min(7 * len(str(value)) + 14, _WIDEST_SETTING)
 
 
 def add_drift(template: Template, plan: Plan, method: Area, header: Area) -> Area:

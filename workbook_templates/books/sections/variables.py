@@ -122,7 +122,7 @@ def _check_new_rows(template: Template, plan: Plan, data: Area) -> None:
         template.check({label: (f"{last}>0", Formula(f'"{before}"&({last}+{series.top})&"{after}"'))})
 
     new = "row_number=n_rows" if plan.is_blank else f"(row_number>{plan.periods})*(row_number<=n_rows)"
-    in_use = f"*(COLUMN({series})-2<=n_regressors)" * plan.is_blank
+    in_use = f"*(COLUMN({series})-2<=n_regressors)" if plan.is_blank else ""
     notify(
         "Incomplete",
         f"ISBLANK({series})*({new}){in_use}",

@@ -20,16 +20,16 @@ _OTHER_PROGRAMS = {
 }  # fmt: skip
 
 
-def read_sheets(path: Path, request: Request, is_alone: bool) -> list[Sheet]:
-    """Among several files, --sheet is for those that have sheets."""
+def read_sheets(path: Path, request: Request, scope: str) -> list[Sheet]:
+    """Among several files, each has a `scope`, and a --sheet that names no file is for those with sheets."""
     content = _content(path)
     if is_spreadsheet(content):
         sheets = read_spreadsheet(content, request.sheet)
-    elif request.sheet and is_alone:
+    elif request.sheet and (not scope or "sheet" in request.by_file.get(path, {})):
         raise InputError(f"{path} is not a spreadsheet, so it has no sheets. Leave out --sheet.")
     else:
         sheets = [read_stata(content, request) if is_stata(content) else read_text(content, request)]
-    return [replace(sheet, path=path) for sheet in sheets]
+    return [replace(sheet, path=path, scope=scope) for sheet in sheets]
 
 
 def _content(path: Path) -> bytes:

@@ -12,7 +12,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 from tvp_engine.errors import InputError
 from workbook_templates.reading.formats.error_cells import find_error_cells
 from workbook_templates.reading.names import folded
-from workbook_templates.reading.request import Cell, Sheet, listed, quoted, require_cells
+from workbook_templates.reading.request import Cell, NoSuchSheet, Sheet, listed, quoted, require_cells
 
 Rows = Sequence[Sequence[Cell]]
 _DAMAGE = (
@@ -45,7 +45,7 @@ def read_spreadsheet(content: bytes, wanted: str | None) -> list[Sheet]:
             "if it is damaged or has a password, save a plain copy."
         ) from None
     is_alone = len(book.sheet_names) == 1
-    return [Sheet(rows, name="" if is_alone else name) for name, rows in sheets.items()]
+    return [Sheet(rows, name="" if is_alone else name, is_worksheet=True) for name, rows in sheets.items()]
 
 
 def _candidates(book: CalamineWorkbook, wanted: str | None) -> list[str]:
@@ -61,7 +61,7 @@ def _candidates(book: CalamineWorkbook, wanted: str | None) -> list[str]:
         return same
     if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
         return [names[int(wanted) - 1]]
-    raise InputError(
+    raise NoSuchSheet(
         f"--sheet: there is no {quoted(wanted)}. The file has {listed([*map(quoted, names)], 20)}."
     )
 

@@ -1,12 +1,12 @@
 """Refusals of a name or a repeated period, each with words that the user can type next."""
 
-import difflib
 from collections.abc import Callable, Sequence
 
 from tvp_engine.errors import InputError
+from tvp_engine.support.words import nearest
 from workbook_templates.reading.lookup.choices import Choice, whole_grid
 from workbook_templates.reading.lookup.selection import Selection
-from workbook_templates.reading.names import MAX_NAME_LETTERS, folded, tidy, typed
+from workbook_templates.reading.names import MAX_NAME_LETTERS, advised, folded, tidy, typed
 from workbook_templates.reading.request import Sheet, alternatives, listed, quoted
 from workbook_templates.reading.tables.table import Section
 
@@ -28,16 +28,16 @@ def several_meanings(
     if is_one_file and len(names := dict.fromkeys(sheet.name for sheet in sheets)) > 1:
         return InputError(
             f"The sheets {listed([*map(quoted, names)], 20)} all have these columns. Choose one, as in "
-            f"--sheet {typed(sheets[0].name)}."
+            f"{advised(sheets[0], '--sheet', sheets[0].name)}."
         )
     if is_one_file and len(tables) > 1 and len({sheet.left for sheet in sheets}) == 1:
         sections = [section for table in tables for section in table.sections]
         return InputError(
             f"Row {tables[1].top[-1] + 1} heads a second table with {quoted(wanted)}. "
-            f"{_pick_section(sections)}"
+            f"{_pick_section(sheets[0], sections)}"
         )
     word, shown = sheets[0].column_word, choices[:_MOST_SHOWN]
-    places = [f"{sheet.path.name} " * (not is_one_file) for sheet in sheets]
+    places = ["" if is_one_file else f"{sheet.path.name} " for sheet in sheets]
     numbers = list(
         dict.fromkeys(sheet.number(choice.column) for sheet, choice in zip(sheets, choices, strict=True))
     )
@@ -45,14 +45,16 @@ def several_meanings(
         opening = f"{quoted(wanted)} heads the {word}s {listed(numbers, _MOST_SHOWN)}"
     else:
         opening = f"{quoted(wanted)} can mean {len(choices):,} things"
-    lines = [
-        f"  {flag} {typed(_sure_name(choice, meanings))}  for {place}{_described(choice)}"
-        for place, choice in zip(places, shown, strict=False)
-    ]
-    more = [f"  and {len(choices) - len(shown):,} more, which --where can narrow"] * (
-        len(choices) > len(shown)
-    )
-    return InputError("\n".join([f"{flag}: {opening}. Give the one you mean:", *lines, *more]))
+    lines = []
+    for place, choice in zip(places, shown, strict=False):
+        name = typed(_sure_name(choice, meanings))
+        if _stacks_several(choice):
+            lines.append(f"  ({name} stacks several series, so it needs another label or --where as well)")
+        else:
+            lines.append(f"  {flag} {name}  for {place}{_described(choice)}")
+    if len(choices) > len(shown):
+        lines.append(f"  and {len(choices) - len(shown):,} more, which --where can narrow")
+    return InputError("\n".join([f"{flag}: {opening}. Give the one you mean:", *lines]))
 
 
 def unknown_name(
@@ -61,9 +63,9 @@ def unknown_name(
     labels = {folded(cell): cell for each in selections for row in each.header.rows for cell in row if cell}
     labels |= {key: found[0][0] for each in selections for key, found in each.labels.items()}
     key = folded(wanted)
-    near = difflib.get_close_matches(key, list(labels)[:_MOST_COMPARED], 1)
-    near = near or [label for label in labels if key and key in label]
-    suggestion = f' Did you mean "{labels[near[0]][:MAX_NAME_LETTERS]}"?' if near else ""
+    near = nearest(key, list(labels)[:_MOST_COMPARED])
+    near = near or next((label for label in labels if key and key in label), None)
+    suggestion = f' Did you mean "{labels[near][:MAX_NAME_LETTERS]}"?' if near else ""
     word = selections[0].sheet.column_word
     opening = f"{flag}: no {word} is named {quoted(wanted)}.{suggestion}"
     return InputError("\n  ".join([opening, *offers(selections, flag), *map(str, problems[:_MOST_SHOWN])]))
@@ -96,10 +98,10 @@ def repeated_period(selection: Selection, clashes: Sequence[tuple[int, int]], us
         return f"The file stacks several series: {kinds}. Pick one, as in {flags}"
     section_of = {row: at for at, section in enumerate(table.sections) for row in section.rows}
     if any(section_of[a] != section_of[b] for a, b in clashes):
-        return _pick_section(table.sections)
+        return _pick_section(sheet, table.sections)
     return (
-        "Remove one, pick one series with --where COLUMN=VALUE or --rows FIRST:LAST, or name the time "
-        "with --time."
+        "If both are of one series, add --repeats last or --repeats mean. If not, remove one, pick one "
+        "series with --where or --rows, or name the time with --time."
     )
 
 
@@ -109,15 +111,19 @@ def _is_code(selection: Selection, column: int) -> bool:
     return 3 * len(cells) <= len(selection.rows) and all(tidy(cell).isdecimal() for cell in cells)
 
 
-def _pick_section(sections: Sequence[Section]) -> str:
+def _pick_section(sheet: Sheet, sections: Sequence[Section]) -> str:
     common = set.intersection(*(set(section.titles) for section in sections))
     lines = []
     for section in sections[:_MOST_OFFERED]:
         title = "; ".join([title for title in section.titles if title not in common][-3:])[-MAX_NAME_LETTERS:]
-        lines.append(
-            f"  --rows {section.rows[0] + 1}:{section.rows[-1] + 1}" + f'  for "{title}"' * bool(title)
-        )
+        cure = advised(sheet, "--rows", f"{section.rows[0] + 1}:{section.rows[-1] + 1}")
+        lines.append(f'  {cure}  for "{title}"' if title else f"  {cure}")
     return f"The file has {len(sections)} tables; choose one with --rows:\n" + "\n".join(lines)
+
+
+def _stacks_several(choice: Choice) -> bool:
+    times = choice.selection.table.times
+    return bool(times and choice.labels and len({times[row] for row in choice.rows}) < len(choice.rows))
 
 
 def _described(choice: Choice) -> str:
@@ -134,20 +140,26 @@ def _sure_name(choice: Choice, meanings: Callable[[str], list[Choice]]) -> str:
     labelled = [
         " ".join([*labels, own]) for labels in (choice.labels, selection.header.titles[-1:]) if labels
     ]
-    others = [
-        each for at in selection.label_columns if (each := tidy(selection.sheet.cell(choice.rows[0], at)))
-    ]
-    names = [own, *labelled, *others, *(f"{source}:{own}" for source in sources_of(selection.sheet))]
-    names.append(selection.numbered(choice.column))
+    labels = {
+        selection.name(at): label
+        for at in selection.label_columns
+        if (label := tidy(selection.sheet.cell(choice.rows[0], at)))
+    }
+    headed = [f"{heading}:{label}" for heading, label in labels.items()]
+    longer = [f"{label} {own}" for label in (*labels.values(), *headed, " ".join(headed))]
+    sources = sources_of(selection.sheet)
+    names = [own, *labelled, *labels.values(), *(f"{source}:{own}" for source in sources), *longer]
+    numbered = selection.numbered(choice.column)
+    names += [numbered, *(f"{source}:{name}" for source in sources for name in (*longer, numbered))]
     return next(
-        (name for name in names if len(found := meanings(name)) == 1 and choice.is_same(found[0])), names[-1]
+        (name for name in names if len(found := meanings(name)) == 1 and choice.is_same(found[0])), numbered
     )
 
 
 def _offer(selection: Selection, flag: str, says_where: bool) -> str:
     sheet, header = selection.sheet, selection.header
     titles = [quoted(title) for title in header.titles[-1:]]
-    place = f"In {' '.join(filter(None, [sheet.path.name, sheet.name, *titles]))}: " * says_where
+    place = f"In {' '.join(filter(None, [sheet.path.name, sheet.name, *titles]))}: " if says_where else ""
     if selection.grids:
         names = [f"{flag} {typed(whole_grid(selection, grid).name)}" for grid in selection.grids]
         return (
@@ -155,8 +167,8 @@ def _offer(selection: Selection, flag: str, says_where: bool) -> str:
         )
     series = selection.series or sorted(selection.columns - set(header.time_columns))
     headings = {at: header.name(at, selection.columns) or header.heading(at) for at in series[:_MOST_OFFERED]}
-    names = [f"{sheet.number(at)}" + f" {quoted(name)}" * bool(name) for at, name in headings.items()]
-    rest = f" and {len(series) - len(names):,} more" * (len(series) > len(names))
+    names = [f"{sheet.number(at)} {quoted(name) if name else ''}".strip() for at, name in headings.items()]
+    rest = f" and {len(series) - len(names):,} more" if len(series) > len(names) else ""
     offer = f"{place}Give a name or a number: {', '.join(names)}{rest}."
     for at in selection.label_columns[:_MOST_SHOWN]:
         values = dict.fromkeys(sheet.cell(row, at) for row in selection.rows)

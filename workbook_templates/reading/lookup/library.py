@@ -11,7 +11,7 @@ from workbook_templates.reading.lookup.advice import several_meanings, sources_o
 from workbook_templates.reading.lookup.choices import Choice, choices_in, distinct, whole_table
 from workbook_templates.reading.lookup.selection import Selection
 from workbook_templates.reading.names import folded, tidy
-from workbook_templates.reading.request import Request, listed, quoted
+from workbook_templates.reading.request import NotInFile, Request, listed, quoted
 from workbook_templates.reading.tables.table import Table, find_tables
 
 _FEWEST_ROWS = 3  # a shorter table beside others is a note with a number in it
@@ -22,9 +22,12 @@ class Library:
         self.paths, self.request = paths, request
         self.problems: list[InputError] = []  # of sheets set aside, which may explain a name not found
         self.selections: list[Selection] = []
+        self.lacking: dict[tuple[Path, str], NotInFile] = {}  # by file and flag
+        self._without_sheets: set[Path] = set()
         for path in paths:
             with self.naming(path):
-                self.selections += map(Selection, self._tables(path))
+                self.selections += map(Selection, self._tables_by_the_flags_it_has(path, request.of(path)))
+        self._refuse_a_flag_for_no_file()
         for name, value in request.where:
             self._keep(name, value)
 
@@ -64,18 +67,42 @@ class Library:
     def unknown(self, flag: str, name: str) -> InputError:
         return unknown_name(flag, name, self.selections, self.problems)
 
-    def _tables(self, path: Path) -> list[Table]:
-        sheets = read_sheets(path, self.request, len(self.paths) == 1)
+    def _tables_by_the_flags_it_has(self, path: Path, request: Request) -> list[Table]:
+        """A --sheet or --time that names no file is for those that have such a sheet or column."""
+        try:
+            return self._tables(path, request)
+        except NotInFile as error:
+            if len(self.paths) == 1 or error.flag in request.by_file.get(path, {}):
+                raise
+            self.lacking[path, error.flag] = error
+            without = replace(request, sheet=None) if error.flag == "sheet" else replace(request, time=())
+            return self._tables_by_the_flags_it_has(path, without)
+
+    def _refuse_a_flag_for_no_file(self) -> None:
+        for (path, flag), error in self.lacking.items():
+            others = [each for each in self.paths if flag not in self.request.by_file.get(each, {})]
+            if flag == "sheet":
+                others = [each for each in others if each not in self._without_sheets]
+            if all((each, flag) in self.lacking for each in others):
+                raise InputError(f"{path.name}: {error}")
+
+    def _tables(self, path: Path, request: Request) -> list[Table]:
+        is_distinct = sum(each.name == path.name for each in self.paths) == 1
+        scope = f"{path.name if is_distinct else path}:" if len(self.paths) > 1 else ""
+        sheets = read_sheets(path, request, scope)
+        if not sheets[0].is_worksheet:
+            self._without_sheets.add(path)
         tables, problems = [], []
         for sheet in sheets:
             try:
-                tables += find_tables(sheet, self.request)
+                tables += find_tables(sheet, request)
             except InputError as error:
                 if len(sheets) == 1:
                     raise
-                problems.append(InputError(f"Sheet {quoted(sheet.name)}: {error}"))
+                problems.append(type(error)(f"Sheet {quoted(sheet.name)}: {error}"))
         if not tables:
-            raise InputError(" ".join(map(str, problems[:3])))
+            kind = next((type(each) for each in problems if isinstance(each, NotInFile)), InputError)
+            raise kind(" ".join(map(str, problems[:3])))
         self.problems += problems
         return [table for table in tables if len(table.rows) >= _FEWEST_ROWS] or tables
 

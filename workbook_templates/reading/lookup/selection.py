@@ -91,22 +91,25 @@ class Selection:
 
     @functools.cached_property
     def labels(self) -> dict[str, list[Label]]:
-        """By each spelling: the titles of sections, and the values of the columns of labels."""
+        """By each spelling: the titles of sections, and the labels, bare or as in "country:Japan"."""
         kept = set(self.rows)
         titled: dict[Cell, list[int]] = defaultdict(list)
         for section in self.table.sections:
             for title in dict.fromkeys(section.titles):
                 titled[title] += [row for row in section.rows if row in kept]
-        groups = [titled]
+        groups = {"": titled}
         for at in self.label_columns:
-            groups.append(defaultdict(list))
+            group = groups.setdefault(self.name(at), defaultdict(list))
             for row in self.rows:
-                groups[-1][self.sheet.cell(row, at)].append(row)
+                group[self.sheet.cell(row, at)].append(row)
         found: dict[str, list[Label]] = defaultdict(list)
-        for group in groups:
+        for heading, group in groups.items():
             merged: dict[str, Label] = {}
             for cell, rows in group.items():
-                for spelling in spellings(cell) if rows and cell != "" else ():
+                known = spellings(cell) if rows and cell != "" else []
+                if known and heading:  # for a label that another column has too
+                    known.append(f"{folded(heading)}:{known[0]}")
+                for spelling in known:
                     merged.setdefault(spelling, (tidy(cell), []))[1].extend(rows)
             for spelling, label in merged.items():
                 found[spelling].append(label)

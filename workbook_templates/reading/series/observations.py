@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,13 +16,16 @@ from workbook_templates.reading.lookup.selection import Selection
 from workbook_templates.reading.names import folded, tidy, typed
 from workbook_templates.reading.request import Request, counted, listed, quoted
 from workbook_templates.reading.series.sample import span
+from workbook_templates.reading.series.spacing import at_own_frequency, usual_unit
 from workbook_templates.reading.series.timeline import (
     in_time_order,
     read_periods,
     require_one_frequency,
     rows_wanted,
+    with_repeats_sampled,
 )
-from workbook_templates.reading.series.values import Series, label_of, shown_time
+from workbook_templates.reading.series.values import ADJECTIVES, Series, label_of, shown_time
+from workbook_templates.reading.series.years import year_of_series
 from workbook_templates.reading.tables.grids import unfolded
 from workbook_templates.reading.tables.other_rows import account_for, refuse_unlabelled_total, require_aligned
 from workbook_templates.reading.tables.printed_numbers import has_point, read_numbers
@@ -36,12 +40,12 @@ _NAMES_A_SERIES = re.compile(
 
 def read_together(
     choices: Sequence[Choice], names: Sequence[str], request: Request
-) -> tuple[Series, list[str]]:
-    """Series that share their rows, and the notes on them."""
+) -> tuple[list[Series], list[str]]:
+    """Series that share their rows, one column each, and the notes on them."""
     selection, rows, grid = choices[0].selection, choices[0].rows, choices[0].grid
     table, sheet = selection.table, selection.sheet
     used = list(grid or (choice.column for choice in choices))
-    notes = [f"Read the sheet {quoted(sheet.name)}."] * bool(sheet.name) + table.notes
+    notes = [f"Read the sheet {quoted(sheet.name)}.", *table.notes] if sheet.name else [*table.notes]
     require_aligned(table, bool(grid))
     account_for(table, used, names, notes)
     notes += selection.notes
@@ -70,7 +74,11 @@ def read_together(
         notes += numbers[-1].notes
     values = np.column_stack([each.values for each in numbers])
     if not labels and not request.rows:
-        refuse_unlabelled_total(values, place(-1))
+        refuse_unlabelled_total(values, table, rows)
+    if request.repeats:
+        values, count = with_repeats_sampled(periods, values, request.repeats)
+        taken = "mean" if request.repeats == "mean" else "last value"
+        notes.append(f"Took the {taken} in {counted(count, 'period')} with several rows.")
     if clashes := _clashes(periods, values):
         first, second = clashes[0]
         cure = repeated_period(selection, [(rows[a], rows[b]) for a, b in clashes], used)
@@ -80,11 +88,18 @@ def read_together(
         )
     require_one_frequency(periods)
     _refuse_splice(selection, rows, periods)
-    series = in_time_order(periods, values, place, notes)
+    series = in_time_order(periods, values, None if request.repeats else place, notes)
     notes.insert(0, f"Read {counted(len(set(rows)), sheet.row_word)} of data{span(series, 0, -1)}.")
+    read = []
+    label = labels[kept[0]] if labels else ""
     for at, (choice, name) in enumerate(zip(choices, names, strict=True)):
-        notes += _about(choice, name, series.values[:, at], series.shown, numbers[at].marks)
-    return series, notes
+        whole = replace(series, values=series.values[:, [at]])
+        own = at_own_frequency(whole)
+        notes += _about(choice, name, own.values[:, 0], own.shown, numbers[at].marks)
+        if own is not whole and (unit := usual_unit(own)):
+            notes.append(f'"{name}" is {ADJECTIVES[unit]}: its other rows have no value.{numbers[at].marks}')
+        read.append(replace(whole, year=year_of_series(whole, label, rows[0], table, request.year_start)))
+    return read, notes
 
 
 def _refuse_splice(selection: Selection, rows: Sequence[int], periods: Sequence[Period]) -> None:
@@ -127,7 +142,7 @@ def _about(choice: Choice, name: str, values: Array, shown: Callable[[int], str]
         raise InputError(f'Column "{name}" holds no numbers in these rows.')
     sheet = choice.selection.sheet
     place = "the whole table" if choice.grid else f"{sheet.column_word} {sheet.number(choice.column)}"
-    heading = f', headed "{choice.heading}"' * (choice.heading != name)
+    heading = f', headed "{choice.heading}"' if choice.heading != name else ""
     ends = " to ".join(f"{values[at]:.10g} in {shown(at)}" for at in (known[0], known[-1]))
     notes = [f'"{name}" is {place}{heading}: from {ends}.']
     if len(gaps):

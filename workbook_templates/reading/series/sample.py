@@ -13,6 +13,26 @@ from workbook_templates.reading.series.spacing import usual_unit
 from workbook_templates.reading.series.values import ADJECTIVES, Series
 
 
+class TooFewPeriods(InputError):
+    pass
+
+
+def columns_of(
+    series: Series, names: Sequence[str], variables: Sequence[Variable], request: Request
+) -> tuple[list[str], Array]:
+    """The names and values of y, the regressors, and their lags."""
+    labels = [variable.name for variable in variables]
+    columns = [values_of(variable.formula, variable.name, series, names) for variable in variables]
+    for at, count in enumerate(_lags(variables, request)):
+        labels += [f"{labels[at]} lag {lag}" for lag in range(1, count + 1)]
+        columns += [lagged(columns[at], lag) for lag in range(1, count + 1)]
+    return labels, np.column_stack(columns)
+
+
+def _lags(variables: Sequence[Variable], request: Request) -> list[int]:
+    return [request.lags, *[request.xlags] * (len(variables) - 1)]
+
+
 def sample_of(
     series: Series,
     names: Sequence[str],
@@ -24,13 +44,8 @@ def sample_of(
     notes: list[str],
 ) -> OwnData:
     """`names` are those of the columns of `series`, and `variables` are y, then each regressor."""
-    lags = [request.lags, *[request.xlags] * (len(variables) - 1)]
-    labels = [variable.name for variable in variables]
-    columns = [values_of(variable.formula, variable.name, series, names) for variable in variables]
-    for at, count in enumerate(lags):
-        labels += [f"{labels[at]} lag {lag}" for lag in range(1, count + 1)]
-        columns += [lagged(columns[at], lag) for lag in range(1, count + 1)]
-    values = np.column_stack(columns)
+    lags = _lags(variables, request)
+    labels, values = columns_of(series, names, variables, request)
     first, last = _ends(values, labels, series, request, notes)
     start = first - max(
         reach(variable.formula) + count for variable, count in zip(variables, lags, strict=True)
@@ -39,7 +54,7 @@ def sample_of(
     published = Published(
         times=times[start : last + 1],
         names=list(names),
-        values=_cells(series.values[start : last + 1]),
+        values=cells_of(series.values[start : last + 1]),
         first=first - start,
         y=variables[0],
         x=list(variables[1:]),
@@ -48,7 +63,7 @@ def sample_of(
         step=series.step,
         holidays_dropped=request.drop_holidays,
     )
-    rows = _cells(values[first : last + 1])
+    rows = cells_of(values[first : last + 1])
     return OwnData(
         time_name=time_name,
         times=times[first : last + 1],
@@ -69,7 +84,7 @@ def span(series: Series, first: int, last: int) -> str:
     return f", {ADJECTIVES[unit] + ', ' if unit else ''}{series.shown(first)} to {series.shown(last)}"
 
 
-def _cells(values: Array) -> list[list[float | None]]:
+def cells_of(values: Array) -> list[list[float | None]]:
     return np.where(np.isnan(values), None, values).tolist()  # type: ignore[call-overload]
 
 
@@ -79,7 +94,7 @@ def _ends(
     coefficients = max(len(labels) - 1 + request.const, 1)
     complete = np.flatnonzero(~np.isnan(values).any(axis=1))
     if len(complete) <= coefficients:
-        raise InputError(
+        raise TooFewPeriods(
             f"Only {counted(len(complete), 'period')} can be used, with a value for each of "
             f"{listed(labels)}: too few for {counted(coefficients, 'coefficient')}."
         )

@@ -113,10 +113,29 @@ def _bounds(text: str, frequency: str, flag: str) -> tuple[float, float]:
     return start, int(start) + (7 if kind == "week" else 1) - 1e-6
 
 
+def with_repeats_sampled(periods: Sequence[Period], values: Array, sample: str) -> tuple[Array, int]:
+    """Each row with the last or the mean of the values of its period, and how many periods have several."""
+    starts = np.array([period.start for period in periods])
+    _, places, counts = np.unique(starts, return_inverse=True, return_counts=True)
+    ranks = np.arange(len(starts))[:: -1 if starts[0] > starts[-1] else 1]  # from the oldest row
+    sampled = np.full((len(counts), values.shape[1]), np.nan)
+    for at, column in enumerate(values.T):
+        known = ~np.isnan(column)
+        seen = np.bincount(places[known], minlength=len(counts))
+        if sample == "mean":
+            sums = np.bincount(places[known], column[known], len(counts))
+            np.divide(sums, seen, out=sampled[:, at], where=seen > 0)
+        else:
+            latest = np.zeros(len(counts), dtype=np.intp)
+            np.maximum.at(latest, places[known], ranks[known])
+            sampled[seen > 0, at] = column[ranks[latest[seen > 0]]]
+    return sampled[places], int((counts > 1).sum())
+
+
 def in_time_order(
-    periods: Sequence[Period], values: Array, place: Callable[[int], str], notes: list[str]
+    periods: Sequence[Period], values: Array, place: Callable[[int], str] | None, notes: list[str]
 ) -> Series:
-    """Of a period that comes twice, with the same values, the first is kept."""
+    """Of a period that comes twice, with the same values, the first is kept; `place` words the note."""
     starts = np.array([period.start for period in periods])
     order = np.argsort(starts, kind="stable")
     if (steps := np.diff(starts)).min(initial=0) < 0:
@@ -124,9 +143,9 @@ def in_time_order(
             "The file runs newest first; turned it round." if steps.max() <= 0 else "Sorted the rows by time."
         )
     repeats = np.flatnonzero(np.diff(starts[order]) == 0)
-    if len(repeats):
+    if len(repeats) and place:
         notes.append(
             f"Skipped {counted(len(repeats), 'repeated row')}, first {place(order[repeats[0] + 1])}."
         )
-        order = np.delete(order, repeats + 1)
+    order = np.delete(order, repeats + 1)
     return Series(starts[order].tolist(), periods[0].frequency, values[order])

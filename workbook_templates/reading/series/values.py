@@ -13,6 +13,22 @@ FREQUENCIES = {
     "daily": "day",
 }  # fmt: skip
 ADJECTIVES = {unit: adjective for adjective, unit in FREQUENCIES.items()}
+MONTHS = (
+    "January", "February", "March", "April", "May", "June", "July", "August", "September", "October",
+    "November", "December",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Year:
+    """The twelve months that a series calls a year."""
+
+    offset: int = 0  # months from January of the year that names it to its own first month
+    doubt: str = ""  # if it may not be the calendar's and its start is unknown: why, and what to add
+    is_split: bool = False  # written as 2019/20, so surely not the calendar's
+
+    def __str__(self) -> str:
+        return f"{MONTHS[self.offset % 12]} to {MONTHS[(self.offset - 1) % 12]}"
 
 
 @dataclass(frozen=True)
@@ -23,6 +39,7 @@ class Series:
     frequency: str
     values: Array
     step: Step | None = None  # known once the skipped periods have their rows
+    year: Year = Year()
 
     def label(self, at: int) -> str | float | date:
         return label_of(Period(self.starts[at], self.frequency))

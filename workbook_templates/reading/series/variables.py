@@ -10,7 +10,8 @@ from workbook_templates.dataset import Variable
 from workbook_templates.reading.lookup.advice import offers
 from workbook_templates.reading.lookup.choices import Choice
 from workbook_templates.reading.lookup.library import Library
-from workbook_templates.reading.names import MAX_NAME_LETTERS, folded, tidy
+from workbook_templates.reading.names import MAX_NAME_LETTERS, advised, folded, tidy
+from workbook_templates.reading.request import listed, quoted
 from workbook_templates.reading.series.formulas import FUNCTIONS, expanded
 from workbook_templates.reading.series.values import Series
 
@@ -38,8 +39,10 @@ class Wanted:
             self._places[text] = next(at for at, known in enumerate(self.choices) if choice.is_same(known))
         self.names = _distinct_names(self.choices)
         first = self.choices[0]
+        self.time_name = first.selection.table.time_name
         if isinstance(self._asked[0].tree, Name) and first.column in first.selection.header.time_columns:
-            opening = f'--y: "{first.name}" is the time column; to explain it, add --time none.'
+            cure = advised(first.selection.sheet, "--time", "none")
+            opening = f'--y: "{first.name}" is the time column; to explain it, add {cure}.'
             raise InputError("\n  ".join([opening, *offers([first.selection], "--y")]))
 
     def variables(self, series: Series) -> list[Variable]:
@@ -51,6 +54,24 @@ class Wanted:
                 raise InputError(f'"{name}" is named twice in --y and --x. For lags of y, use --lags.')
             variables.append(Variable(name, formula))
         return variables
+
+    def carried(self) -> set[int]:
+        """Among `choices`, those that --carry names."""
+        texts = self.library.request.carry
+        if not texts:
+            return set() if texts is None else set(range(len(self.choices)))
+        known = {folded(name): at for at, name in enumerate(self.names)}
+        places = set()
+        for text in texts:
+            meanings = self.library.meanings(text)
+            found = [at for at, choice in enumerate(self.choices) if any(map(choice.is_same, meanings))]
+            if folded(text) not in known and len(found) != 1:
+                names = listed([*map(quoted, self.names)], 20)
+                raise InputError(
+                    f"--carry: {quoted(text)} is not one of the series in use, which are {names}."
+                )
+            places.add(known[folded(text)] if folded(text) in known else found[0])
+        return places
 
     def place_of(self, text: str, flag: str) -> int | None:
         """Among y and the regressors, of the one that a transformation's flag names."""

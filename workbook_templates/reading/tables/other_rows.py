@@ -6,12 +6,17 @@ from collections.abc import Sequence
 
 from addin.inputs.mistakes import summary_kind
 from addin.number_text import is_gap
+from addin.times.period_labels import LABEL_WORDS, parse_label
 from tvp_engine.errors import InputError
 from tvp_engine.support.data import Array
-from workbook_templates.reading.names import SUMMARY, folded
-from workbook_templates.reading.request import counted, listed, quoted
+from tvp_engine.support.words import nearest
+from workbook_templates.reading.names import SUMMARY, advised, folded
+from workbook_templates.reading.request import Cell, counted, listed, quoted
 from workbook_templates.reading.tables.printed_numbers import is_number
 from workbook_templates.reading.tables.table import Table
+
+_YEAR = re.compile(r"(?<!\d)(?:1[5-9]|2[01])\d\d(?!\d)")
+_LONG_WORD = re.compile(r"[^\W\d_]{4,}")
 
 
 def account_for(table: Table, positions: Sequence[int], named: Sequence[str], notes: list[str]) -> None:
@@ -38,6 +43,7 @@ def account_for(table: Table, positions: Sequence[int], named: Sequence[str], no
         elif times:
             is_mistyped = re.match(r".*\d\d|\W*Q?\d" if is_near else r"\W*Q?\d", str(times[row]))
             doubtful = bool(is_mistyped) and any(map(is_number, cells)) and not is_summary
+            doubtful = doubtful and not _is_caption(times[row], times[data.start])
         else:
             is_mistyped = re.fullmatch(r"\D{0,8}\d+[.,]\d+\D{0,8}", str(cells[0]))
             doubtful = bool(is_mistyped) and is_near and folded(cells[0]) not in names
@@ -47,7 +53,10 @@ def account_for(table: Table, positions: Sequence[int], named: Sequence[str], no
             if times:
                 cause = f"has {quoted(times[row])} as its time, which is not a known form of date or period"
             place = sheet.place(row).capitalize()
-            raise InputError(f"{place} {cause}. Mend it, or pick the data with --rows FIRST:LAST.")
+            sides = [each for each in table.rows if each < row], [each for each in table.rows if each > row]
+            side = max(sides, key=len)
+            cure = advised(sheet, "--rows", f"{side[0] + 1}:{side[-1] + 1}")
+            raise InputError(f"{place} {cause}. Mend it, or pick the data on one side of it, as in {cure}.")
         if row > data.start:
             skipped.append(f"{row + 1} ({quoted(filled[0])})")
     if blanks and not times:
@@ -58,12 +67,26 @@ def account_for(table: Table, positions: Sequence[int], named: Sequence[str], no
         )
 
 
-def refuse_unlabelled_total(values: Array, place: str) -> None:
+def _is_caption(cell: Cell, time: Cell) -> bool:
+    """A span such as 2005-2010, or words such as "2015 weights", as against a slip in a label like `time`."""
+    text = folded(cell)
+    if len(set(_YEAR.findall(text))) > max(1, len(_YEAR.findall(folded(time)))):
+        return True
+    rest = _LONG_WORD.sub(lambda word: word[0] if nearest(word[0], LABEL_WORDS) else "", text)
+    if rest == text:
+        return False
+    # "2020Q4 provisional" is an observation with a remark.
+    ours, theirs = parse_label(rest.strip(" ()[].,:*")), parse_label(time)
+    return "weight" in text or not (ours and theirs and ours.form == theirs.form)
+
+
+def refuse_unlabelled_total(values: Array, table: Table, rows: Sequence[int]) -> None:
     """With no time column, nothing else marks a last row of totals."""
     if len(values) > 1 and (kind := summary_kind(values[-1], values[:-1])):
+        without, whole = (advised(table.sheet, "--rows", f"{rows[0] + 1}:{row + 1}") for row in rows[-2:])
         raise InputError(
-            f"{place.capitalize()} is the {kind} of the rows above it. "
-            "Say where the data end with --rows FIRST:LAST."
+            f"{table.sheet.place(rows[-1]).capitalize()} is the {kind} of the rows above it. To leave it "
+            f"out, add {without}. If it is an observation, add {whole}."
         )
 
 

@@ -10,7 +10,7 @@ from addin.times.period_labels import parse_label
 from addin.times.period_readings import is_ordered
 from tvp_engine.errors import InputError
 from tvp_engine.support.spacing import LONGEST_HOLIDAY
-from workbook_templates.reading.names import TIME_WORDS
+from workbook_templates.reading.names import TIME_WORDS, advised
 from workbook_templates.reading.request import Cell, Request, Sheet
 from workbook_templates.reading.tables.printed_numbers import is_number
 from workbook_templates.reading.tables.time_cells import (
@@ -112,9 +112,10 @@ def _has_own_times(
     if len(theirs) < len(ours):
         return True
     if not request.time:
+        each, one = (advised(sheet, "--time", value) for value in ("each", first[0] + 1))
         raise InputError(
             f"The columns {first[0] + 1}, {other[0] + 1} hold different dates. If each series has its own, "
-            f"add --time each; if one column dates them all, name it, as in --time {first[0] + 1}."
+            f"add {each}; if one column dates them all, name it, as in {one}."
         )
     return False
 

@@ -14,7 +14,7 @@ from workbook_templates.reading.tables.printed_numbers import is_number
 
 _HEADER_ROWS = 100
 _IN_TURN = 0.7  # of the steps, which leaves room for a jump from each year to the next
-_LAST_START_NAMED = 6  # a financial year that starts after this month lies mostly in the next calendar year
+LAST_START_NAMED = 6  # a financial year that starts after this month lies mostly in the next calendar year
 _WHOLE_YEAR = {"m13", "q05", "s03", "a01", "annual", "year"}  # the BLS's codes for an annual average
 _ROMAN_MONTHS = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
 _PARTS = ("month", "three months", "quarter", "half")
@@ -96,7 +96,7 @@ def dated_parts(years: Sequence[Cell], parts: Sequence[str], notes: list[str]) -
         is_financial = all(years[row] != "" for row in dated) or any(
             re.search("fy|年度", folded(cell)) for cell in set(years)
         )
-        by_its_end = turn + is_falling > _LAST_START_NAMED if is_financial else is_falling
+        by_its_end = turn + is_falling > LAST_START_NAMED if is_financial else is_falling
         by_its_end &= not is_spanning
         for row, (number, month) in dated.items():
             is_after_january = month <= turn if is_falling else month < turn

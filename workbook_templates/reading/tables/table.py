@@ -114,6 +114,15 @@ def _about_top(sheet: Sheet, rows: Sequence[int]) -> list[str]:
 def _settle(table: Table, request: Request) -> bool:
     """Keep to --rows, and say whether any data are left."""
     first, last = request.rows or (1, len(table.sheet.rows))
+    dropped = [row + 1 for each in table.sections for row in each.rows if not first <= row + 1 <= last]
+    if dropped:
+        word = table.sheet.row_word
+        sides = [row for row in dropped if row < first], [row for row in dropped if row > last]
+        spans = [f"{side[0]} to {side[-1]}" if side[1:] else str(side[0]) for side in sides if side]
+        note = f"--rows leaves out {counted(len(dropped), word)} of data: {' and '.join(spans)}."
+        if table.sheet.scope and "rows" not in request.by_file.get(table.sheet.path, {}):
+            note += " It applies to every file; for one alone, write it as FILE:FIRST:LAST."
+        table.notes.append(note)
     for section in table.sections:
         section.rows = [row for row in section.rows if first <= row + 1 <= last]
     table.sections = [section for section in table.sections if section.rows]

@@ -15,12 +15,13 @@ from workbook_templates.reading.names import (
     DAY_WORDS,
     PART_WORDS,
     TIME_WORDS,
+    advised,
     folded,
     mentioned,
     spellings,
     tidy,
 )
-from workbook_templates.reading.request import Cell, Request, Sheet, listed, quoted
+from workbook_templates.reading.request import Cell, NoSuchTime, Request, Sheet, listed, quoted
 from workbook_templates.reading.tables.printed_numbers import is_number
 from workbook_templates.reading.tables.split_times import names_parts_of_years, year_of
 from workbook_templates.reading.tables.time_cells import (
@@ -39,7 +40,7 @@ class Columns:
     """The top of a sheet by columns, with the words over each."""
 
     def __init__(self, sheet: Sheet) -> None:
-        self.cells = sample_columns(sheet)
+        self.sheet, self.cells = sheet, sample_columns(sheet)
         # Rows of words only: "Date, 2024-03-01" tells of the export, and heads no column.
         top = sheet.rows[:_HEADER_ROWS]
         self.headings = [
@@ -68,11 +69,11 @@ def named_time_columns(columns: Columns, names: Sequence[str]) -> list[int]:
     for name in names:
         found = columns.named(name)
         if not found:
-            raise InputError(f"--time: no column is named {quoted(name)}. Give its heading or its number.")
+            raise NoSuchTime(f"--time: no column is named {quoted(name)}. Give its heading or its number.")
         if len(found) > 1 and not set(found) <= set(columns.written):
             raise InputError(
-                f"--time: {quoted(name)} heads the columns {listed([at + 1 for at in found])}. "
-                f"Give the number of the one you mean, as in --time {found[0] + 1}."
+                f"--time: {quoted(name)} heads the columns {listed([at + 1 for at in found])}. Give the "
+                f"number of the one you mean, as in {advised(columns.sheet, '--time', found[0] + 1)}."
             )
     return [columns.named(name)[0] for name in names]
 
@@ -110,7 +111,8 @@ def find_time_columns(columns: Columns, request: Request, turned: bool) -> list[
         if at not in is_y and len(set(cells[at])) > 3:
             raise InputError(
                 f"Column {at + 1} is headed as time, but does not hold labels such as 1990-01-31 or 1990Q1. "
-                "Rewrite them, or add --time none if the rows are consecutive and oldest first."
+                f"Rewrite them, or add {advised(columns.sheet, '--time', 'none')} if the rows are "
+                "consecutive and oldest first."
             )
     return []
 
@@ -134,11 +136,11 @@ def _written_column(columns: Columns) -> list[int]:
     if len(written) > 1:
         written = [at for at in written if at in columns.headed(DATE_WORDS | COUNT_WORDS)] or written
         if len({tuple(map(parse_label, filter(is_written_time, columns.cells[at]))) for at in written}) > 1:
+            one, each = (advised(columns.sheet, "--time", value) for value in (written[0] + 1, "each"))
+            other = f" If each series has its own, add {each}." if written[1] > written[0] + 1 else ""
             raise InputError(
                 f"The columns {listed([at + 1 for at in written])} hold different dates. If one dates all "
-                f"the series, name it, as in --time {written[0] + 1}."
-                + " If each series has its own, add --time each."
-                * (written[1] > written[0] + 1)
+                f"the series, name it, as in {one}.{other}"
             )
     return written[:1]
 
