@@ -1,9 +1,9 @@
 """Refusals of a name or a repeated period, each with words that the user can type next."""
 
+import difflib
 from collections.abc import Callable, Sequence
 
 from tvp_engine.errors import InputError
-from tvp_engine.support.words import nearest
 from workbook_templates.reading.lookup.choices import Choice, whole_grid
 from workbook_templates.reading.lookup.selection import Selection
 from workbook_templates.reading.names import MAX_NAME_LETTERS, advised, folded, tidy, typed
@@ -49,7 +49,7 @@ def several_meanings(
     for place, choice in zip(places, shown, strict=False):
         name = typed(_sure_name(choice, meanings))
         if _stacks_several(choice):
-            lines.append(f"  ({name} stacks several series, so it needs another label or --where as well)")
+            lines.append(f"  ({name} stacks several series, so it needs another label as well)")
         else:
             lines.append(f"  {flag} {name}  for {place}{_described(choice)}")
     if len(choices) > len(shown):
@@ -63,9 +63,10 @@ def unknown_name(
     labels = {folded(cell): cell for each in selections for row in each.header.rows for cell in row if cell}
     labels |= {key: found[0][0] for each in selections for key, found in each.labels.items()}
     key = folded(wanted)
-    near = nearest(key, list(labels)[:_MOST_COMPARED])
-    near = near or next((label for label in labels if key and key in label), None)
-    suggestion = f' Did you mean "{labels[near][:MAX_NAME_LETTERS]}"?' if near else ""
+    # `words.nearest` is made for our own words: it misses slips in names of three letters or of over forty.
+    near = difflib.get_close_matches(key, list(labels)[:_MOST_COMPARED], 1)
+    near = near or [label for label in labels if key and key in label]
+    suggestion = f' Did you mean "{labels[near[0]][:MAX_NAME_LETTERS]}"?' if near else ""
     word = selections[0].sheet.column_word
     opening = f"{flag}: no {word} is named {quoted(wanted)}.{suggestion}"
     return InputError("\n  ".join([opening, *offers(selections, flag), *map(str, problems[:_MOST_SHOWN])]))
