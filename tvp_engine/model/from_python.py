@@ -38,7 +38,7 @@ class DataOptions(TypedDict, total=False):
 
     const: bool
     names: Sequence[str] | None
-    time: ArrayOrPandas | Sequence[Period] | None
+    time: ArrayOrPandas | Sequence[Period]
     gaps: Literal["adjacent", "missing"] | None
     x: Numbers | tuple[Numbers, ...] | None
     ylags: int
