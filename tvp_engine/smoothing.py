@@ -81,6 +81,12 @@ class Smoothed:
         return self._sample.label_path(seasonal_of(self._inference))
 
     @property
+    @quiet
+    def jumps(self) -> Labelled:
+        """(n, k) with `jumps=True`, the probability that each coefficient jumped into each period."""
+        return self._sample.label_path(self._inference.jumps())
+
+    @property
     def slope_names(self) -> list[str]:
         """The coefficients that have a slope."""
         return [self._sample.data.names[j] for j in self._stated.motion.slope_readouts()]

@@ -11,6 +11,7 @@ from addin.declaration import Argument, Option, worksheet_function
 from addin.functions.shared import (
     COMPONENT_OUTPUTS,
     FILTER_OUTPUTS,
+    JUMP_OUTPUTS,
     LEVEL,
     MODEL_OPTIONS,
     PERIOD,
@@ -53,6 +54,8 @@ def _smoothed(call: Call, method: str | None) -> Table:
         return layout.path(
             data, result.volatility(level), ["volatility", "volatility lower", "volatility upper"]
         )
+    if output == "jumps":
+        return layout.path(data, result.jumps, layout.suffixed(data.names, output))
     if output in COMPONENT_OUTPUTS:
         names = tuple(result.slope_names) if output == "slope" else data.y_names
         return layout.path(data, getattr(result, output), layout.suffixed(names, output))
@@ -65,11 +68,11 @@ def _smoothed(call: Call, method: str | None) -> Table:
     "The path of each coefficient given all the data: the GLS solution of the stacked regression.",
     arguments=(Y, X, Q),
     options=(*POSTERIOR_OPTIONS, LEVEL, PERIOD, PERIOD2),
-    outputs=SMOOTH_OUTPUTS | COMPONENT_OUTPUTS,
+    outputs=SMOOTH_OUTPUTS | COMPONENT_OUTPUTS | JUMP_OUTPUTS,
     example='=TVP_SMOOTH(B1:B34, C1:D34, "ml", "const", TRUE, "output", "bands")',
     details='q = 0 is ordinary least squares, and q = 1 is Ito\'s OLS. With "bayes", the path is the '
-    "posterior "
-    "mean, and the bands are its quantiles. Otherwise they use the normal distribution and take q as known.",
+    "posterior mean, "
+    "and the bands are its quantiles. Otherwise they use the normal distribution and take q as known.",
 )
 def TVP_SMOOTH(call: Call) -> Table:
     return _smoothed(call, None)

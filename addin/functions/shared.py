@@ -57,6 +57,7 @@ COMPONENT_OUTPUTS = NOISE_OUTPUTS | {
     "seasonal": 'The seasonal pattern, with the "season" option. y less this is seasonally adjusted.',
     "slope": 'The slope of each coefficient whose structure is "trend" or "smooth".',
 }
+JUMP_OUTPUTS = {"jumps": 'With "jumps", TRUE: the probability that each coefficient jumped into that period.'}
 FILTER_OUTPUTS = PATH_OUTPUTS | {
     "predicted": "The coefficients given the periods before.",
     "gain": "The change in each coefficient for a unit of innovation.",

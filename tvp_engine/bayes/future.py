@@ -48,7 +48,7 @@ def simulate(given: Conditionals, horizon: int, count: int, random: np.random.Ge
     for column in np.moveaxis(root, 2, 0):
         state += column[places] * random.standard_normal((count, 1)) * system.state_units
 
-    transition, loading, sds = given.transitions(picks), given.loading, given.shock_sds(picks)
+    transition, loading, sds = given.transitions(picks), given.loading, given.sds_outside(picks, -1, random)
     variances = _variances(given, picks, given.trailing + horizon, random)
     root_weight, readout = (
         np.sqrt(given.last_weight),
@@ -56,7 +56,7 @@ def simulate(given: Conditionals, horizon: int, count: int, random: np.random.Ge
     )
     coef, rest = np.empty((horizon, k, count)), np.empty((horizon, count))
     for step, variance in enumerate(variances, -given.trailing):
-        state = (transition @ state[:, :, None])[:, :, 0] + random.normal(0, sds) @ loading.T
+        state = (transition @ state[:, :, None])[:, :, 0] + random.normal(0, next(sds)) @ loading.T
         noise = random.normal(0, np.sqrt(variance * _scales(given, picks, random) + given.floor))
         if lags:
             state[:, -lags] += noise
@@ -77,11 +77,12 @@ def _ahead(
 ) -> Iterator[tuple[Array, Array, Array, Array]]:
     """By period: the states' mean and covariance before its noise, exp(h), and a drawn noise variance."""
     mean, covariance = given.last_states(picks)
-    transition, shocks = given.transitions(picks), given.loading * given.shock_sds(picks)[:, None]
-    drift, lags = shocks @ shocks.mT, given.system.lags
+    transition, loading, lags = given.transitions(picks), given.loading, given.system.lags
+    sds = given.sds_outside(picks, -1, random)
     for variance in _variances(given, picks, steps, random):
+        shocks = loading * next(sds)[:, None]
         mean = (transition @ mean[:, :, None])[:, :, 0]
-        covariance = transition @ covariance @ transition.mT + drift
+        covariance = transition @ covariance @ transition.mT + shocks @ shocks.mT
         drawn = variance * _scales(given, picks, random) + given.floor
         yield mean, covariance, variance, drawn
         if lags:

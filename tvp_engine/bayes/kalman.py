@@ -5,6 +5,9 @@
 With autoregressive errors, the last `lags` states are the error and its past, every period has one row, and
 e is the shock to the error. C gives those states their start.
 
+Drift j's sd is multiplied by pace[j], which has one entry or one for each period. `jumps` are described in
+the module of that name.
+
 The solvers' square-root filter costs O(T m^3), so the sampler has de Jong's (1991) augmented filter. Its
 loss of digits is harmless here: the data are standardised, and the unknowns delta made orthonormal.
 
@@ -14,6 +17,7 @@ place of its sd in theta, value); Q = G G' has (i, j, that place, value).
 
 import math
 
+from tvp_engine.bayes.parameters import DRIFT
 from tvp_engine.bayes.variates import normal
 from tvp_engine.kernels.compiled import kernel, step
 from tvp_engine.kernels.simd import add, downdate, times, unsigned
@@ -80,31 +84,41 @@ def draw_unknowns(L: Array, x: Array, normals: Array, used: Integers) -> None:
 
 
 @kernel
-def _advance_all(Phi: Array, W: Array, old: Array) -> None:
+def advance_all(Phi: Array, source: int, W: Array, old: Array) -> None:
+    """W's first m rows, and then their first m columns, go through Phi if `source` is 1, and Phi' if 0."""
     m = len(old)
     for i in range(m):
-        for c in range(len(W)):
+        for c in range(W.shape[1]):
             old[i, c] = W[i, c]
     for entry in range(len(Phi)):
-        i, j, value = int(Phi[entry, 0]), int(Phi[entry, 1]), Phi[entry, 2]
-        for c in range(len(W)):
+        i, j, value = int(Phi[entry, 1 - source]), int(Phi[entry, source]), Phi[entry, 2]
+        for c in range(W.shape[1]):
             W[i, c] += value * old[j, c]
     for i in range(m):
         for c in range(m):
             old[i, c] = W[c, i]
     for entry in range(len(Phi)):
-        i, j, value = int(Phi[entry, 0]), int(Phi[entry, 1]), Phi[entry, 2]
+        i, j, value = int(Phi[entry, 1 - source]), int(Phi[entry, source]), Phi[entry, 2]
         for c in range(m):
             W[c, i] += value * old[j, c]
+
+
+@step
+def _add_drift(Q: Array, theta: Array, pace: Array, t: int, steps: float, P: Array) -> None:
+    for entry in range(len(Q)):
+        place = int(Q[entry, 2])
+        sd = theta[unsigned(place)] * pace[unsigned(place - DRIFT), t]
+        P[unsigned(int(Q[entry, 0])), unsigned(int(Q[entry, 1]))] += steps * Q[entry, 3] * sd**2
 
 
 @kernel
 def run_filter(
     y: Array, Z: Array, first: Integers, Phi: Array, Q: Array, lead: float, lags: int, start: Array,
-    theta: Array, noise: Array, W: Array, work: Array, K: Array, L: Array,
+    theta: Array, noise: Array, pace: Array, jumps: Array, W: Array, work: Array, K: Array, L: Array,
 ) -> float:  # fmt: skip
     # W = [[P, A, a], [., -S]], from `start`: a row of data is one downdate of all of it. K (n, m + 1) gets
-    # the gains and the innovations' precisions, L the factor of S. Returns the log likelihood.
+    # the gains and the innovations' precisions, and then, if it has room, how each innovation depends on
+    # (delta, 1). L gets the factor of S. Returns the log likelihood.
     m, size, width = Z.shape[1], len(W), W.shape[1]
     top, old, drift, v = W[:m], work[:m], work[m : 2 * m], work[2 * m :]
     set_errors(theta, lags, Phi)
@@ -112,14 +126,20 @@ def run_filter(
         for c in range(width):
             W[i, c] = start[i, c]
     drift[:] = 0.0
-    for entry in range(len(Q)):
-        drift[int(Q[entry, 0]), int(Q[entry, 1])] += Q[entry, 3] * theta[int(Q[entry, 2])] ** 2
+    _add_drift(Q, theta, pace, 0, 1.0, drift)
     logs, product = 0.0, 1.0
     for t in range(len(first) - 1):
         if t > 0 and len(Phi):
-            _advance_all(Phi, W, old)
-        for i in range(m):
-            add(W, i, drift, i, 1.0 if t > 0 else lead)
+            advance_all(Phi, 1, W, old)
+        if pace.shape[1] > 1:
+            _add_drift(Q, theta, pace, t, 1.0 if t > 0 else lead, W)
+        else:
+            for i in range(m):
+                add(W, i, drift, i, 1.0 if t > 0 else lead)
+        for each in range(len(jumps)):
+            if jumps[each, 0] == t:
+                for i in range(m):
+                    W[i, i] += jumps[each, 1 + i]
         if t > 0 and lags:
             W[m - lags, m - lags] += noise[t]
         if t % FADE_PERIODS == FADE_PERIODS - 1:
@@ -137,6 +157,8 @@ def run_filter(
             precision = K[row, m] = 1.0 / variance
             for i in range(m):
                 K[row, i] = -precision * v[0, i]
+            for c in range(m + 1, K.shape[1]):
+                K[row, c] = v[0, c - 1]
             downdate_upper(W, v, precision, m)
             product *= variance
             if not 1.0 / LARGE < product < LARGE:

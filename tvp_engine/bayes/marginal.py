@@ -35,9 +35,9 @@ def copy(source: Array, target: Array) -> None:
 
 
 @kernel
-def _stretch(distance: float, from_top: bool, prior: Array, theta: Array, x: Array) -> float:
+def stretch(distance: float, prior: Array, theta: Array, x: Array, uniforms: Array, used: Integers) -> float:
     """Scale the volatility's swings and their sd together, about their mean or their peak."""
-    old = theta[VOLATILITY]
+    old, from_top = theta[VOLATILITY], uniform(uniforms, used) < 0.5
     new = theta[VOLATILITY] = (math.sqrt(old) + distance) ** 2
     top, total = x[0], 0.0
     for t in range(len(x)):
@@ -48,8 +48,10 @@ def _stretch(distance: float, from_top: bool, prior: Array, theta: Array, x: Arr
 
 
 @kernel
-def _bump(distance: float, centre: float, width: float, theta: Array, x: Array) -> float:
+def bump(distance: float, theta: Array, x: Array, uniforms: Array, used: Integers) -> float:
     """Add a triangle to the log variance, `distance` of its prior sds high."""
+    centre, breadth = (len(x) - 1) * uniform(uniforms, used), uniform(uniforms, used)
+    width = NARROWEST_BUMP * (len(x) / NARROWEST_BUMP) ** breadth
     g, phi = theta[VOLATILITY], theta[PERSISTENCE]
     start = before = max(1.0 - centre / width, 0.0)
     squares, cross = (1.0 - phi * phi) * start * start, (1.0 - phi * phi) * start * x[0]
@@ -83,10 +85,9 @@ def _propose(
     # Changes theta and x, and returns the gain in their log prior density.
     level, gain = theta[LEVEL], 0.0
     if which == STRETCH:
-        gain = _stretch(distance, uniform(uniforms, used) < 0.5, prior, theta, x)
+        gain = stretch(distance, prior, theta, x, uniforms, used)
     elif which == BUMP:
-        centre, breadth = (len(x) - 1) * uniform(uniforms, used), uniform(uniforms, used)
-        gain = _bump(distance, centre, NARROWEST_BUMP * (len(x) / NARROWEST_BUMP) ** breadth, theta, x)
+        gain = bump(distance, theta, x, uniforms, used)
     elif which == TRADE:
         drifts = len(theta) - DRIFT - lags
         one = int(drifts * uniform(uniforms, used)) % drifts
@@ -108,10 +109,13 @@ def _propose(
 def move_marginally(
     y: Array, Z: Array, first: Integers, Phi: Array, Q: Array, lead: float, lags: int, start: Array,
     prior: Array, floor: float, which: int, loglik: float, theta: Array, x: Array, scales: Array,
-    noise: Array, sizes: Array, tuning: float, normals: Array, uniforms: Array, used: Integers,
-    trial: Array, trial_x: Array, trial_noise: Array, W: Array, work: Array, K: Array, L: Array,
+    noise: Array, pace: Array, jumps: Array, sizes: Array, tuning: float, normals: Array, uniforms: Array,
+    used: Integers, trial: Array, trial_x: Array, trial_noise: Array, W: Array, work: Array, K: Array,
+    L: Array,
 ) -> tuple[float, bool]:  # fmt: skip
     # Leaves the trial's K and L. Returns the log likelihood that holds afterwards, and whether it was taken.
+    if DRIFT <= which < DRIFT + len(pace) and pace[which - DRIFT, 0] == 0.0:
+        return loglik, False
     on_noise, found = TRADE < which < DRIFT, -math.inf
     copy(theta, trial)
     if on_noise:
@@ -122,7 +126,9 @@ def move_marginally(
         if on_noise:
             fill_noise(trial[LEVEL], trial_x, scales, floor, first, trial_noise)
         variances = trial_noise if on_noise else noise
-        found = run_filter(y, Z, first, Phi, Q, lead, lags, start, trial, variances, W, work, K, L)
+        found = run_filter(
+            y, Z, first, Phi, Q, lead, lags, start, trial, variances, pace, jumps, W, work, K, L
+        )
     if not accepts(gain + found - loglik, sizes, which, tuning, uniforms, used):
         return loglik, False
     copy(trial, theta)

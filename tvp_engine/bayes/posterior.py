@@ -11,6 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
+from tvp_engine.bayes.breaks import Dates, dates_of, likely_breaks, probabilities
 from tvp_engine.bayes.conditional import Conditionals
 from tvp_engine.bayes.evidence import drift_evidence, joint_odds
 from tvp_engine.bayes.future import Future, expected, predict, predict_sums, simulate
@@ -20,6 +21,7 @@ from tvp_engine.bayes.summary import Summary, noise_parameters, summarise
 from tvp_engine.bayes.system import System, standardise
 from tvp_engine.limits import require_draws
 from tvp_engine.model.bayes_options import Settings
+from tvp_engine.model.dated_break import Break
 from tvp_engine.model.regression import Regression
 from tvp_engine.model.state_space import StateSpace
 from tvp_engine.solvers import sqrt_filter
@@ -112,7 +114,7 @@ class Posterior:
 
     def typical(self) -> StateSpace:
         """One normal model for diagnostics. No row is discounted in it, so outliers stand out."""
-        return next(self.given.typical().models(self.given.picks(1)))
+        return next(self.given.typical(self.breaks).models(self.given.picks(1)))
 
     @quiet
     def combination(self, periods: Integers, terms: Array) -> tuple[Array, Array]:
@@ -200,18 +202,38 @@ class Posterior:
     @cached_property
     @quiet
     def _evidence(self) -> Array:
-        return drift_evidence(self.given)
+        if not self.settings.jumps:
+            return drift_evidence(self.given)
+        return np.array([self._joint_odds((j,)) for j in range(len(self.given.system.drifts))])
+
+    def _joint_odds(self, drifts: tuple[int, ...]) -> float:
+        if drifts not in self._odds:
+            expected = self._dates.expected if self.settings.jumps else None
+            random = stream(self.settings.seed, ODDS_STREAM)
+            self._odds[drifts] = joint_odds(self.given, np.array(drifts), expected, random)
+        return self._odds[drifts]
+
+    @cached_property
+    @quiet
+    def _dates(self) -> Dates:
+        return dates_of(self.given)
+
+    def jumps(self) -> Array:
+        """(T, k) the probability that each coefficient jumped into each period. The model must have jumps."""
+        return probabilities(self.given, self._dates)
+
+    @cached_property
+    @quiet
+    def breaks(self) -> tuple[Break, ...]:
+        return likely_breaks(self.given, self._dates) if self.settings.jumps else ()
 
     @quiet
     def odds(self, coefficients: Sequence[int]) -> float:
-        """The Bayes factor for "these coefficients drift" against "none of them does"; NaN if none can."""
+        """The Bayes factor for any change in these coefficients against none; NaN if none can change."""
         drifts = tuple(j for j, each in enumerate(self.given.system.drifts) if each.owner in coefficients)
         if len(drifts) < 2:
             return float(self._evidence[drifts[0]]) if drifts else math.nan
-        if drifts not in self._odds:
-            random = stream(self.settings.seed, ODDS_STREAM)
-            self._odds[drifts] = joint_odds(self.given, np.array(drifts), random)
-        return self._odds[drifts]
+        return self._joint_odds(drifts)
 
     def summary(self, level: float = 0.95) -> Summary:
         return summarise(self.given, self._evidence, level)
@@ -221,7 +243,8 @@ class Posterior:
         """The memory that it may come to hold."""
         kept, points = self.given.kept, self.given.system.rows.periods * len(self.given.system.state_units)
         components = min(self._averaged, max(BAND_NUMBERS // points, FEWEST_COMPONENTS))
-        return kept.x.nbytes + kept.noise.nbytes + kept.theta.nbytes + 8 * points * (2 * components + 16)
+        held = sum(each.nbytes for each in (kept.x, kept.noise, kept.theta, kept.pace, kept.jumps))
+        return held + 8 * points * (2 * components + 16)
 
 
 _posteriors: Cache[Posterior] = Cache()

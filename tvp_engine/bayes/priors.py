@@ -5,15 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from tvp_engine.bayes.parameters import JUMP_VARIANCE, TOGETHER
 from tvp_engine.bayes.supported import Drift
 from tvp_engine.errors import InputError
 from tvp_engine.model.bayes_options import Settings
-from tvp_engine.support.data import Array
+from tvp_engine.support.data import Array, Integers
 
 # All the drifts together, each at its prior's scale, move y by this many typical residuals in the sample.
 DRIFT_REACH = 2.0
 LEVEL_SD = 2.0  # of the log variance: the noise's sd is within a factor of 7 of the guess, 19 times in 20
 VOLATILITY_SCALES = {"changing": 0.3, "ar1": 1.0, "constant": 1.0}
+# For a drift's log variance, in the order of `parameters`: a flat level, and steps like the noise's.
+WALK_PRIOR = (0.0, 1e6, VOLATILITY_SCALES["changing"])
 # Degrees of freedom less 2 have mean 10. With a shape of 1, the noise's variance would have no finite mean.
 FREEDOM_PRIOR = (2.0, 0.2)
 FLOOR_SHARES = (1e-8, 0.05)  # of a typical variance: the filter needs some, and a dummy y is not rounded
@@ -88,6 +91,15 @@ def with_scales(
         reach = math.sqrt(len(drifts) * periods) * (max(periods / SMOOTH_DIVISOR, 1) if summed_twice else 1)
         filled.append(replace(drift, scale=DRIFT_REACH * unit / reach) if math.isnan(drift.scale) else drift)
     return filled
+
+
+def jump_places(jumpers: Integers, states: int) -> Array:
+    """A row for each coefficient that may jump, and one for all together, as `jumps` describes them."""
+    alone = JUMP_VARIANCE * np.eye(states)[jumpers]
+    if len(alone) < 2:
+        return np.column_stack([alone, np.ones(len(alone))])
+    chances = np.append(np.full(len(alone), (1 - TOGETHER) / len(alone)), TOGETHER)
+    return np.column_stack([np.vstack([alone, alone.sum(axis=0)]), chances])
 
 
 def error_start(residuals: Array, lags: int) -> Array:

@@ -20,7 +20,7 @@ from tvp_engine.bayes.parameters import (
     STRETCH,
     VOLATILITY,
 )
-from tvp_engine.bayes.sweep import Chain
+from tvp_engine.bayes.sweep import JUMP_MOVES, Chain, parts_of
 from tvp_engine.bayes.system import System
 from tvp_engine.errors import InputError
 from tvp_engine.model.bayes_options import Settings
@@ -82,9 +82,12 @@ class Kept:
     theta: Array  # (draws, parameters)
     x: Single  # (draws, T) the log variance less its level
     noise: Single  # (draws, n) each row's variance
-    effective: Array  # (parameters,)
+    effective: Array  # of theta, then of the steps, then of the number of jumps
     mixing: Mixing
     sizes: Array  # (parameters,) of the Metropolis steps
+    pace: Array  # (draws, drifts, 1 or T) in single precision, as are the next two
+    steps: Array  # (draws, drifts) the sd of the steps in each drift's log variance
+    jumps: Array  # (draws, 0 or MAX_JUMPS, 1 + m)
 
 
 def stream(seed: int, *purpose: int) -> np.random.Generator:
@@ -105,7 +108,12 @@ def new_chain(system: System, random: np.random.Generator) -> Chain:
     theta[count - system.lags :] = np.where(np.isnan(system.partials), guesses, system.partials)
     sizes[VOLATILITY], sizes[FREEDOM], sizes[DRIFT : DRIFT + len(scales)] = 0.1, 1.0, 0.4 * np.sqrt(typical)
     sizes[STRETCH], sizes[BUMP] = 0.1, 1.0
-    return Chain(system, random, theta, np.zeros(system.periods), np.ones(len(system.y)), sizes)
+    chain = Chain(system, random, theta, np.zeros(system.periods), np.ones(len(system.y)), sizes)
+    for j in system.paced:  # a walk as rough as its steps say
+        chain.steps[j] = random.uniform(0.03, 0.3) * min(1, math.sqrt(100 / system.periods))
+        pace = np.exp(np.cumsum(random.normal(0, chain.steps[j] / 2, system.periods)))
+        chain.pace[j] = pace / np.sqrt(np.mean(pace**2))
+    return chain
 
 
 def _spaced(count: int, most: int) -> Integers:
@@ -129,8 +137,11 @@ def burn_in(chains: list[Chain], sweeps: int) -> None:
 
 def _plan(chains: list[Chain], quantile: float = 0.5) -> None:
     share = float(np.median([chain.noise_share(quantile) for chain in chains]))
+    # Jumps wait for the first plan: before the tails have settled, two could fence in an outlier and stick.
+    jump_moves = JUMP_MOVES + 2 * round(np.mean([len(chain.jumps) for chain in chains]) / 2)
     for chain in chains:
         chain.plan(share)
+        chain.jump_moves = jump_moves if len(chain.system.jumpers) else 0
 
 
 class _Records:
@@ -139,9 +150,15 @@ class _Records:
     def __init__(self, chains: list[Chain], length: int) -> None:
         system = chains[0].system
         self.chains, self.length, self.watched = chains, length, watched_points(system)
-        widths = (len(chains[0].theta), system.periods, len(system.y), len(self.watched))
+        widths = (
+            len(chains[0].theta),
+            system.periods,
+            len(system.y),
+            len(chains[0].motion),
+            len(self.watched),
+        )
         self.parts = [
-            np.empty((len(chains), length, width), kind) for width, kind in zip(widths, "dffd", strict=True)
+            np.empty((len(chains), length, width), kind) for width, kind in zip(widths, "dfffd", strict=True)
         ]
 
     def fill(self, begin: int, thin: float) -> int:
@@ -166,24 +183,30 @@ class _Records:
         return len(staying)
 
     def kept(self, sweeps: int) -> Kept:
-        theta, x, _, path = self.parts
-        parameters = theta.copy()
+        theta, x, _, motion, path = self.parts
+        system = self.chains[0].system
+        pace, steps, jumps = parts_of(system, motion)
+        theta[:, :, DRIFT : DRIFT + len(system.drifts)] *= pace.any(axis=3)  # 0 where it is switched off
+        parameters = np.dstack([theta, steps, np.count_nonzero(jumps[..., 0], axis=2)])
         parameters[:, :, FREEDOM] = 1 / parameters[:, :, FREEDOM]
         volatility = np.log(
-            np.exp(theta[:, :, LEVEL, None] + x[:, :, _spaced(x.shape[2], 12)]) + self.chains[0].system.floor
+            np.exp(theta[:, :, LEVEL, None] + x[:, :, _spaced(x.shape[2], 12)]) + system.floor
         )
         effective, r_hat = effective_draws_and_r_hat(np.concatenate([parameters, volatility, path], axis=2))
         draws, points = theta.shape[0] * theta.shape[1], path.shape[2]
         worst = float(effective[-points:].min()), float(effective[:-points].min()), float(r_hat.max())
-        thetas, xs, noises = (part.reshape(draws, -1) for part in self.parts[:3])
+        thetas, xs, noises, motions = (part.reshape(draws, part.shape[2]) for part in self.parts[:4])
         sizes = np.mean([chain.sizes for chain in self.chains], axis=0)
-        return Kept(thetas, xs, noises, effective[: theta.shape[2]], Mixing(sweeps, draws, *worst), sizes)
+        effective, mixing = effective[: parameters.shape[2]], Mixing(sweeps, draws, *worst)
+        return Kept(thetas, xs, noises, effective, mixing, sizes, *parts_of(system, motions))
 
 
 def sample(system: System, settings: Settings) -> Kept:
     """Every limit counts work and not seconds, so that the draws are the same on a busy machine."""
     rows = max(len(system.y), system.periods)
-    draws = max(min(settings.draws or DEFAULT_DRAWS, MOST_DRAWS, MAX_KEPT_NUMBERS // rows), FEWEST_DRAWS)
+    most = min(MOST_DRAWS, MAX_KEPT_NUMBERS // (rows + len(system.paced) * system.periods))
+    draws = max(min(settings.draws or DEFAULT_DRAWS, most), FEWEST_DRAWS)
+    most_work = MAX_WORK / (2 if len(system.jumpers) or len(system.paced) else 1)  # their sweeps cost more
     length = -(-draws // (2 * CHAINS)) * 2
     chains = [new_chain(system, stream(settings.seed, 0, number)) for number in range(CHAINS)]
     thin = FIRST_THIN if rows < LONG_ROWS else LONG_FIRST_THIN
@@ -195,7 +218,7 @@ def sample(system: System, settings: Settings) -> Kept:
         kept = records.kept(sweeps)
         if kept.mixing.reaches(max(aim * min(PATIENCE / thin, 1), min(aim, LEAST_EFFECTIVE))):
             return kept
-        if thin >= MAX_THIN or GROWTH * sweeps * rows * (system.Z.shape[1] + 10) ** 2 > MAX_WORK:
+        if thin >= MAX_THIN or GROWTH * sweeps * rows * (system.Z.shape[1] + 10) ** 2 > most_work:
             if kept.mixing.reaches(LEAST_EFFECTIVE):
                 return kept
             raise InputError(_not_mixed(system, kept.mixing))
@@ -230,6 +253,14 @@ def resume(system: System, settings: Settings, earlier: System, kept: Kept) -> K
     x = np.pad(kept.x[-1].astype(float), (0, system.periods - earlier.periods), "edge")
     theta[LEVEL] += shift
     chain = Chain(system, stream(settings.seed, 1, len(system.y)), theta, x, np.ones(len(system.y)), sizes)
+    if len(system.jumpers):
+        chain.pace[:], chain.slots[:] = kept.pace[-1], kept.jumps[-1]
+        theta[drifts] = np.where(theta[drifts] > 0, theta[drifts], system.prior[DRIFT_SCALE:])
+    for j in system.paced:
+        pace = np.pad(kept.pace[-1, j].astype(float), (0, system.periods - earlier.periods), "edge")
+        size = np.sqrt(np.mean(pace**2))
+        chain.pace[j], chain.steps[j] = np.maximum(pace / size, np.finfo(np.float32).tiny), kept.steps[-1, j]
+        theta[DRIFT + j] *= size
     _plan([chain])
     records = _Records([chain], FOLLOWING_DRAWS)
     chain.run(FOLLOWING_BURN_IN, records.watched, tuning=TUNING[-1])

@@ -3,6 +3,7 @@
 import math
 
 from tvp_engine.bayes.kalman import draw_unknowns, set_errors
+from tvp_engine.bayes.parameters import DRIFT
 from tvp_engine.bayes.variates import normal
 from tvp_engine.kernels.compiled import kernel, step
 from tvp_engine.kernels.simd import unsigned
@@ -25,23 +26,43 @@ def _advance(Phi: Array, source: int, x: Array, row: int, spare: int) -> None:
 
 
 @step
-def _add_shocks(G: Array, theta: Array, lead: float, w: Array, t: int, x: Array, row: int) -> None:
-    steps = 1.0 if t > 0 else math.sqrt(lead)
+def _effect(G: Array, entry: int, theta: Array, pace: Array, lead: float, t: int) -> float:
+    steps, place = 1.0 if t > 0 else math.sqrt(lead), int(G[entry, 2])
+    own_pace = pace[unsigned(place - DRIFT), unsigned(min(t, pace.shape[1] - 1))]
+    return steps * G[entry, 3] * theta[unsigned(place)] * own_pace
+
+
+@step
+def _add_shocks(
+    G: Array, theta: Array, pace: Array, lead: float, w: Array, t: int, x: Array, row: int
+) -> None:
     for entry in range(len(G)):
-        effect = steps * G[entry, 3] * theta[_place(G, entry, 2)]
-        x[row, _place(G, entry, 0)] += effect * w[t, _place(G, entry, 1)]
+        x[row, _place(G, entry, 0)] += _effect(G, entry, theta, pace, lead, t) * w[t, _place(G, entry, 1)]
+
+
+@step
+def _add_leaps(jumps: Array, leaps: Array, t: int, x: Array, row: int) -> None:
+    for each in range(len(jumps)):
+        if jumps[each, 0] == t:
+            for i in range(x.shape[1]):
+                x[row, i] += leaps[each, i]
 
 
 @kernel
 def draw_path(
     y: Array, Z: Array, first: Integers, Phi: Array, G: Array, lead: float, lags: int, start: Array, C: Array,
-    theta: Array, noise: Array, K: Array, L: Array, normals: Array, used: Integers,
+    theta: Array, noise: Array, pace: Array, jumps: Array, K: Array, L: Array, normals: Array, used: Integers,
     x: Array, innovations: Array, delta: Array, w: Array, e: Array, drifted: Array, path: Array,
 ) -> None:  # fmt: skip
     # Durbin and Koopman (2002), given a draw of delta. Fills w (T, l) with standardised shocks, e (n,),
-    # path (T, m), and drifted (T, m), the part of the path that the shocks made. x is (4, m) of scratch.
+    # path (T, m), and drifted (T, m), the part of the path that those shocks made.
+    # x is (4 + jumps, m) of scratch, which ends with the jumps' sizes.
     m, d, periods = Z.shape[1], len(L) - 1, len(first) - 1
     state, pull, base, spare = 0, 1, 2, 3
+    leaps = x[4:]
+    for each in range(len(jumps)):
+        for i in range(m):
+            leaps[each, i] = math.sqrt(jumps[each, 1 + i]) * normal(normals, used)
     set_errors(theta, lags, Phi)
     draw_unknowns(L, delta, normals, used)
     for i in range(m):
@@ -61,7 +82,8 @@ def draw_path(
             _advance(Phi, 1, x, state, spare)
         for shock in range(w.shape[1]):
             w[t, shock] = normal(normals, used)
-        _add_shocks(G, theta, lead, w, t, x, state)
+        _add_shocks(G, theta, pace, lead, w, t, x, state)
+        _add_leaps(jumps, leaps, t, x, state)
         for row in range(unsigned(first[t]), unsigned(first[t + 1])):
             e[row] = math.sqrt(noise[row]) * normal(normals, used)
             if lags and t > 0:
@@ -87,10 +109,13 @@ def draw_path(
                     e[row] += noise[row] * u
             if lags and t > 0:
                 e[row] += noise[row] * x[pull, m - lags]
-        steps = 1.0 if t > 0 else math.sqrt(lead)
         for entry in range(len(G)):
-            effect = steps * G[entry, 3] * theta[_place(G, entry, 2)]
+            effect = _effect(G, entry, theta, pace, lead, t)
             w[t, _place(G, entry, 1)] += effect * x[pull, _place(G, entry, 0)]
+        for each in range(len(jumps)):
+            if jumps[each, 0] == t:
+                for i in range(m):
+                    leaps[each, i] += jumps[each, 1 + i] * x[pull, i]
         if t > 0:
             _advance(Phi, 0, x, pull, spare)
 
@@ -104,7 +129,8 @@ def draw_path(
             _advance(Phi, 1, x, base, spare)
             if lags:
                 x[base, m - lags] += e[t]
-        _add_shocks(G, theta, lead, w, t, x, state)
+        _add_shocks(G, theta, pace, lead, w, t, x, state)
+        _add_leaps(jumps, leaps, t, x, base)
         for i in range(m):
             drifted[t, i] = x[state, i]
             path[t, i] = x[state, i] + x[base, i]

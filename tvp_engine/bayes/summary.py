@@ -42,12 +42,12 @@ class Summary:
     drifts: tuple[
         DriftSummary, ...
     ]  # of the coefficients that drift, then of trends' slopes and the seasonal
-    noise: tuple[Parameter, ...]  # those of the volatility, tails and errors that the model has
+    noise: tuple[Parameter, ...]  # those of the volatility, tails, errors, pace and jumps that the model has
     mixing: Mixing
 
 
 def noise_parameters(given: Conditionals) -> dict[str, tuple[Array, int]]:
-    """By name, the draws of each that the model has, and its place in theta."""
+    """By name, the draws of each that the model has, and its place among the effective draws."""
     system, theta, every = given.system, given.kept.theta, given.picks(len(given.kept.theta))
     middle = np.exp(theta[:, LEVEL] + given.kept.x.mean(axis=1, dtype=float))
     found = {"noise sd": (system.unit * np.sqrt(middle * given.tail_factors(every) + system.floor), LEVEL)}
@@ -59,7 +59,14 @@ def noise_parameters(given: Conditionals) -> dict[str, tuple[Array, int]]:
         if is_there:
             found[name] = theta[:, place], place
     for lag, values in enumerate(given.error_parameters(every).T):
-        found[f"errors ar {lag + 1}"] = values, lag - system.lags
+        found[f"errors ar {lag + 1}"] = values, theta.shape[1] - system.lags + lag
+    for j in system.paced:
+        found[f"drift volatility step {system.drifts[j].name}"] = (
+            given.kept.steps[:, j].astype(float),
+            theta.shape[1] + j,
+        )
+    if len(system.jumpers):
+        found["number of jumps"] = (given.kept.jumps[:, :, 0] > 0).sum(axis=1, dtype=float), -1
     return found
 
 

@@ -8,7 +8,7 @@ from tvp_engine.errors import InputError
 from tvp_engine.model.bayes_options import Settings
 from tvp_engine.model.regression import Regression
 from tvp_engine.model.state_space import Dynamics
-from tvp_engine.support.data import Array
+from tvp_engine.support.data import Array, Integers
 
 STRUCTURES = ("rw", "smooth", "trend", "constant")
 MANY_STRETCHES = 5
@@ -61,6 +61,11 @@ def require_supported(regression: Regression, settings: Settings) -> None:
         raise _refuse("A season_q or a slope's variance other than 0", "which draws every variance")
     if motion.phi is not None:
         raise _refuse("phi", "whose coefficients do not return to a mean")
+    if settings.jumps and settings.drift_volatility == "changing":
+        raise InputError(
+            '"jumps" cannot go with "drift_volatility", "changing": a burst of fast drift looks like a jump, '
+            "so the chance of a jump would mean little. Keep one of them."
+        )
     if settings.tails == "fat":
         _require_spread(regression.rows.y[regression.rows.observed])
 
@@ -99,6 +104,43 @@ def drifts_of(regression: Regression, settings: Settings) -> list[Drift]:
         scale = 0.0 if held else float(given)  # 0 or NaN
         drifts.append(Drift(component.name(names), tuple(component.shocks), scale, component.owner))
     return [drift for drift in drifts if drift.scale != 0]
+
+
+def _own_drifts(regression: Regression, drifts: list[Drift], option: str) -> list[int]:
+    """Those of the coefficients and their slopes, of which `option` needs one."""
+    found = [j for j, each in enumerate(drifts) if each.owner < len(regression.rows.names)]
+    if not found:
+        raise InputError(
+            f'"{option}" needs a coefficient that may move, and "structure", "drifting" or a "drift_prior" '
+            f'of 0 holds every one still. Free one, or leave out "{option}".'
+        )
+    return found
+
+
+def paced_drifts(regression: Regression, settings: Settings, drifts: list[Drift]) -> Integers:
+    """Those whose speed changes."""
+    changing = settings.drift_volatility == "changing"
+    return np.array(_own_drifts(regression, drifts, "drift_volatility") if changing else [], dtype=np.intp)
+
+
+def jumping_coefficients(
+    regression: Regression, settings: Settings, drifts: list[Drift], loading: Array
+) -> Integers:
+    """Those that may jump: all that may drift. A jump is a large step of a coefficient's own shock."""
+    own = _own_drifts(regression, drifts, "jumps") if settings.jumps else []
+    jumpers = sorted({drifts[j].owner for j in own})
+    for j in jumpers:
+        if regression.motion.processes[j].kind == "smooth":
+            raise InputError(
+                'A "smooth" coefficient takes no steps of its own, so it cannot jump. Give it the '
+                '"structure" "trend", or leave out "jumps".'
+            )
+        if not np.array_equal(loading[:, j], np.eye(len(loading))[j]):
+            raise InputError(
+                '"jumps" cannot go with an "impose" that ties coefficients together, since one could not '
+                'jump alone. Leave one out, or use "drift_volatility", "changing" in place of "jumps".'
+            )
+    return np.array(jumpers, dtype=np.intp)
 
 
 def error_partials(regression: Regression) -> Array:

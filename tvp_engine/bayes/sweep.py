@@ -1,13 +1,11 @@
-"""One chain of the sampler: its state, and the kernel that sweeps over it.
-
-numba's cache misses edits to the kernels that `_sweep` calls: after one, delete this folder's __pycache__.
-"""
+"""One chain of the sampler: its state, and the kernel that sweeps over it."""
 
 import math
 
 import numpy as np
 
 from tvp_engine.bayes.drift import draw_centred, draw_non_centred
+from tvp_engine.bayes.jumps import count_jumps, move_jump, switch_drift
 from tvp_engine.bayes.kalman import run_filter
 from tvp_engine.bayes.marginal import move_marginally
 from tvp_engine.bayes.noise import (
@@ -19,7 +17,9 @@ from tvp_engine.bayes.noise import (
     fill_noise,
     observe_volatility,
 )
-from tvp_engine.bayes.parameters import BUMP, CONSTANT, DRIFT, LEVEL, STRETCH, TRADE
+from tvp_engine.bayes.pace import draw_pace, move_pace
+from tvp_engine.bayes.parameters import BUMP, CONSTANT, DRIFT, JOINT_STEPS, LEVEL, MAX_JUMPS, STRETCH, TRADE
+from tvp_engine.bayes.priors import WALK_PRIOR
 from tvp_engine.bayes.simulation import draw_path
 from tvp_engine.bayes.system import System
 from tvp_engine.errors import InputError
@@ -35,6 +35,8 @@ FEW_DRIFTS, MANY_DRIFTS, FEW_MOVES = 5, 12, 2
 # level needs such a step. Below the second it is faint, and the joint steps are needed too.
 SHARED, FAINT = 0.75, 0.3
 BUMPS = 6
+# In a sweep: the fewest steps on the jumps, drifts switched, and steps on the paces.
+JUMP_MOVES, SWITCHES, PACE_MOVES = 3, 4, 8
 LOST = (
     'q = "bayes" has lost its accuracy on these data: some rows are fitted all but exactly. '
     'Drop those rows, or use "volatility", "constant".'
@@ -47,41 +49,72 @@ def _sweep(
     G: Array, C: Array, design: Array, shocks: Integers, state_block: Integers,
     drift_block: Integers, prior: Array, kind: int, fat: bool, floor: float, table: Array, turns: Integers,
     moves: int, watched: Integers, theta: Array, x: Array, scales: Array, sizes: Array,
+    jumpers: Integers, places: Array, jump_moves: int, paced: Integers, walk_prior: Array, counted: Integers,
+    motion: Array, pace: Array, steps: Array, slots: Array, walk_sizes: Array, jump_rows: Array, M: Array,
+    weights: Array, trial_pace: Array, by_period: Array,
     W: Array, work: Array, K: Array, L: Array, by_row: Array, small: Array, delta: Array, trial: Array,
     trial_x: Array, w: Array, paths: Array, S: Array, rows: Array, S_factor: Array, change: Array,
     seen: Array, kept: Array, done: int, count: int, thin: int, tuning: float,
     normals: Array, uniforms: Array, used: Integers, records: Array,
 ) -> bool:  # fmt: skip
-    # Sweeps `done` to `done + count - 1`. Every thin-th leaves a record: theta, x, the noise's variances and
-    # the watched points of the path. Returns False if the filter has failed.
+    # Sweeps `done` to `done + count - 1`. Every thin-th leaves a record: theta, x, the noise's variances, the
+    # motion and the watched points of the path. Returns False if the filter has failed.
     model, random = (y, Z, first, Phi, Q, lead, lags, start), (normals, uniforms, used)
     noise, trial_noise, e, squares, innovations = by_row[0], by_row[1], by_row[2], by_row[3], by_row[4]
     drifted, path, recorded = paths[0], paths[1], 0
+    switches, pace_moves = min(len(pace), SWITCHES) if len(jumpers) else 0, PACE_MOVES if len(paced) else 0
     for sweep in range(done, done + count):
         fill_noise(theta[LEVEL], x, scales, floor, first, noise)
-        current = 0
-        loglik = run_filter(*model, theta, noise, W, work, K[0], L[0])
+        for move in range(jump_moves):
+            move_jump(
+                *model, prior, jumpers, places, move % 2 == 0, theta, noise, pace, slots, *random, trial,
+                trial_pace, W, work, K[0], L[0], jump_rows, M, weights,
+            )  # fmt: skip
+        current, jumps = 0, slots[: count_jumps(slots)]
+        loglik = run_filter(*model, theta, noise, pace, jumps, W, work, K[0], L[0])
         if not loglik > -math.inf:
             return False
+        for move in range(sweep * switches, (sweep + 1) * switches):
+            loglik, taken = switch_drift(
+                *model, prior, move % len(pace), loglik, theta, noise, pace, jumps, *random, W, work,
+                K[1 - current], L[1 - current],
+            )  # fmt: skip
+            if taken:
+                current = 1 - current
+        for move in range(sweep * pace_moves, (sweep + 1) * pace_moves):
+            j = paced[move % len(paced)]
+            loglik, taken = move_pace(
+                *model, prior, walk_prior, j, loglik, theta, noise, pace, jumps, steps, walk_sizes[j], tuning,
+                *random, trial, trial_x, by_period[0], W, work, K[1 - current], L[1 - current],
+            )  # fmt: skip
+            if taken:
+                current = 1 - current
         for move in range(sweep * moves, (sweep + 1) * moves):
             loglik, taken = move_marginally(
-                *model, prior, floor, turns[move % len(turns)], loglik, theta, x, scales, noise, sizes,
-                tuning, *random, trial, trial_x, trial_noise, W, work, K[1 - current], L[1 - current],
+                *model, prior, floor, turns[move % len(turns)], loglik, theta, x, scales, noise, pace, jumps,
+                sizes, tuning, *random, trial, trial_x, trial_noise, W, work, K[1 - current], L[1 - current],
             )  # fmt: skip
             if taken:
                 current = 1 - current
         draw_path(
-            y, Z, first, Phi, G, lead, lags, start, C, theta, noise, K[current], L[current], normals, used,
-            small, innovations, delta, w, e, drifted, path,
+            y, Z, first, Phi, G, lead, lags, start, C, theta, noise, pace, jumps, K[current], L[current],
+            normals, used, small, innovations, delta, w, e, drifted, path,
         )  # fmt: skip
         if thin and sweep % thin == thin - 1:
             at = _record(theta, records[recorded], 0)
             at = _record(noise, records[recorded], _record(x, records[recorded], at))
+            at = _record(motion, records[recorded], at)
             for point in range(len(watched)):
                 records[recorded, at + point] = path[watched[point, 0], watched[point, 1]]
             recorded += 1
 
-        draw_centred(w, lead, shocks, prior, theta, *random)
+        if not len(paced):
+            draw_centred(w, lead, shocks, prior, theta, *random)
+        for j in paced:
+            draw_pace(
+                w, shocks[j], counted, prior, walk_prior, table, j, theta, pace, steps, walk_sizes[j], tuning,
+                *random, trial, trial_x, by_period[0], by_period[1], seen, kept,
+            )  # fmt: skip
         if len(drift_block) and not lags:
             draw_non_centred(
                 Z, first, design, start, state_block, drift_block, prior, noise, drifted, delta, theta, e,
@@ -105,22 +138,45 @@ def _record(values: Array, record: Array, at: int) -> int:
     return at + len(values)
 
 
+def parts_of(system: System, motion: np.ndarray) -> tuple[Array, Array, Array]:
+    """Views of motions (..., any): the pace (drifts, 1 or T), its steps (drifts,) and the jumps."""
+    drifts, lead = len(system.drifts), motion.shape[:-1]
+    periods, slots = system.periods if len(system.paced) else 1, MAX_JUMPS if len(system.jumpers) else 0
+    pace, steps, jumps = np.split(motion, [drifts * periods, drifts * (periods + 1)], axis=-1)
+    return pace.reshape(*lead, drifts, periods), steps, jumps.reshape(*lead, slots, 1 + system.Z.shape[1])
+
+
+def steady_motion(system: System) -> Array:
+    """Every drift at its one speed, and no jumps."""
+    drifts = len(system.drifts)
+    rest = drifts + (MAX_JUMPS * (1 + system.Z.shape[1]) if len(system.jumpers) else 0)
+    return np.append(np.ones(drifts * system.periods if len(system.paced) else drifts), np.zeros(rest))
+
+
 class Chain:
-    """theta, x (T,), the rows' t scales and the sizes of the Metropolis steps are its whole state."""
+    """theta, x (T,), the rows' t scales, the motion and the sizes of the steps are its whole state."""
 
     def __init__(
         self, system: System, random: np.random.Generator, theta: Array, x: Array, scales: Array, sizes: Array
     ) -> None:
         self.system, self.random = system, random
         self.theta, self.x, self.scales, self.sizes = theta, x, scales, sizes
+        self.motion = steady_motion(system)
+        self.pace, self.steps, self.slots = parts_of(system, self.motion)
+        self.walk_sizes = np.full((len(system.drifts), DRIFT + len(JOINT_STEPS)), 0.1)
+        self.walk_sizes[:, BUMP], self.jump_moves = 1.0, 0
         self.plan(FAINT)
+
+    @property
+    def jumps(self) -> Array:
+        return self.slots[self.slots[:, 0] > 0]
 
     def noise_share(self, quantile: float) -> float:
         """Of a row's forecast variance, at this quantile of the rows."""
         s, noise, room = self.system, np.empty(len(self.scales)), self.system.filter_room()
         fill_noise(float(self.theta[LEVEL]), self.x, self.scales, s.floor, s.first, noise)
-        run_filter(*s.filtered, self.theta, noise, *room)
-        return float(np.quantile((noise * room[2][:, -1])[s.taken >= 0], quantile))
+        run_filter(*s.filtered, self.theta, noise, self.pace, self.jumps, *room)
+        return float(np.quantile((noise * room[2][:, s.Z.shape[1]])[s.taken >= 0], quantile))
 
     def plan(self, noise_share: float) -> None:
         """Choose the steps with the path integrated out, and how many of them a sweep makes."""
@@ -143,12 +199,19 @@ class Chain:
         fixed: tuple = (
             *s.filtered, s.G, s.C, s.design, s.shocks, s.state_block, s.drift_block, s.prior,
             s.volatility, s.fat, s.floor, component_table(), self.turns, self.moves,
-            watched, self.theta, self.x, self.scales, self.sizes, *_scratch(s),
+            watched, self.theta, self.x, self.scales, self.sizes,
+            s.jumpers, s.places, self.jump_moves, s.paced, np.array(WALK_PRIOR), _counted(s), self.motion,
+            self.pace, self.steps, self.slots, self.walk_sizes, *s.jump_room(), np.ones_like(self.pace),
+            np.ones((2, periods)), *_scratch(s),
         )  # fmt: skip
         spare = SPARE_NUMBERS + 8 * (len(self.theta) + m + self.moves) + s.fat * (n + n // 10)
+        if len(s.jumpers):
+            spare += (self.jump_moves + 1) * (len(s.drifts) + 8) + MAX_JUMPS * m
+        if len(s.paced):
+            spare += len(s.paced) * (periods + 8) + 8 * PACE_MOVES
         normals, uniforms = periods * (int(s.shocks[-1]) + 1) + 2 * n + spare, n + spare
         block = max(1, BLOCK_NUMBERS // normals)
-        width = len(self.theta) + periods + n + len(watched)
+        width = len(self.theta) + periods + n + len(self.motion) + len(watched)
         records = np.empty((sweeps // thin if thin else 0, width))
         for done in range(0, sweeps, block):
             count = min(block, sweeps - done)
@@ -170,13 +233,18 @@ class Chain:
         return records
 
 
+def _counted(system: System) -> Integers:
+    """Like `first`, for a drift's shocks. The first period has one only after a start with a prior."""
+    return np.maximum(np.arange(system.periods + 1, dtype=np.intp), 0 if system.lead else 1)
+
+
 def _scratch(system: System) -> tuple[Array, ...]:
     n, m, periods, d = len(system.y), system.Z.shape[1], system.periods, system.unknowns
     W, work, K, L = system.filter_room()
     terms = d + int(system.drift_block.max(initial=-1)) + 2
     return (
-        W, work, np.array([K, K]), np.array([L, L]), np.zeros((5, n)), np.zeros((4, m)), np.zeros(d),
-        np.zeros(DRIFT + len(system.drifts) + system.lags), np.zeros(periods),
+        W, work, np.array([K, K]), np.array([L, L]), np.zeros((5, n)), np.zeros((4 + MAX_JUMPS, m)),
+        np.zeros(d), np.zeros(DRIFT + len(system.drifts) + system.lags), np.zeros(periods),
         np.zeros((periods, system.shocks[-1])),
         np.zeros((2, periods, m)), np.zeros((terms, padded(terms))), np.zeros((n, padded(terms))),
         np.zeros((terms, terms)), np.zeros(terms), np.zeros((periods, 2)), np.zeros((2, periods, 3)),

@@ -10,7 +10,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tvp_engine.bayes import matrices, priors
-from tvp_engine.bayes.supported import Drift, drifts_of, dynamics_of, error_partials, require_supported
+from tvp_engine.bayes.supported import (
+    Drift,
+    drifts_of,
+    dynamics_of,
+    error_partials,
+    jumping_coefficients,
+    paced_drifts,
+    require_supported,
+)
 from tvp_engine.errors import InputError
 from tvp_engine.limits import require_at_most
 from tvp_engine.model.bayes_options import VOLATILITIES, Settings
@@ -21,6 +29,7 @@ from tvp_engine.support.data import Array, Integers
 
 MAX_ROWS = 50_000  # every draw keeps each row's variance
 MAX_WORK = 20_000_000  # rows x states squared, which a sweep's time follows
+MAX_PACES = 100_000  # periods x drifts whose speed changes: every draw keeps them too
 SPARE_ROWS = 5  # beyond the unknowns: with fewer, the residuals give the priors no scale
 # A chain magnifies a change in the last bit to the size of its simulation error. So the kernels' input is
 # rounded, and is then the same in any units. The regressors keep more, since they may be nearly collinear.
@@ -63,6 +72,14 @@ class System:
     floor: float  # under every row's variance
     volatility: int
     fat: bool
+    jumpers: Integers  # the coefficients that may jump
+    places: Array  # what a jump may move, as `jumps` describes it
+    paced: Integers  # the drifts whose speed changes
+
+    @property
+    def work(self) -> int:
+        """In proportion to the time of one run of the filter."""
+        return len(self.y) * (self.Z.shape[1] + 10) ** 2
 
     @property
     def periods(self) -> int:
@@ -85,7 +102,15 @@ class System:
         """What `run_filter` takes last."""
         (n, m), d = self.Z.shape, self.unknowns
         work = np.zeros((2 * m + 1, self.start.shape[1]))
-        return np.zeros_like(self.start), work, np.zeros((n, m + 1)), np.zeros((d + 1, d + 1))
+        K = np.zeros((n, m + d + 2 if len(self.jumpers) else m + 1))
+        return np.zeros_like(self.start), work, K, np.zeros((d + 1, d + 1))
+
+    def jump_room(self) -> tuple[Array, Array, Array]:
+        """The rows, M and weights of `weigh_places`."""
+        count, m = len(self.jumpers), self.Z.shape[1]
+        rows = np.zeros((2, len(self.y) if count else 0, self.start.shape[1]))
+        rows[:, :, :m] = self.Z[: rows.shape[1]]
+        return rows, np.zeros((count, count + 1)), np.zeros((2, self.periods, len(self.places)))
 
 
 def standardise(regression: Regression, settings: Settings) -> System:
@@ -109,6 +134,10 @@ def standardise(regression: Regression, settings: Settings) -> System:
     order = np.argsort(drift_block, kind="stable")
     drifts, drift_block = [drifts[j] for j in order], drift_block[order]
     sizes = _sizes(Z[seen], transition, state_block)
+    jumpers = jumping_coefficients(regression, settings, drifts, loading)
+    paced = paced_drifts(regression, settings, drifts)
+    what = 'periods x drifting coefficients with "drift_volatility"'
+    require_at_most(len(paced) * (len(first) - 1), MAX_PACES, what, 'Name fewer in "drifting".')
 
     unknowns, known = np.hstack([dynamics.free, dynamics.prior]), dynamics.prior.shape[1]
     effects = matrices.start_effects(Z, period, transition, unknowns)
@@ -119,14 +148,15 @@ def standardise(regression: Regression, settings: Settings) -> System:
     beginning = np.tile(dynamics.mean + unknowns @ fit, (len(first) - 1, 1))
     origin = matrices.start_effects(beginning, np.arange(len(beginning)), transition.T, np.eye(m))
     drift_units = unit / np.array([sizes[state_block == block][0] for block in drift_block])
-    drifts = priors.with_scales(drifts, drift_units, transition, loading, int(np.ptp(period[seen])) + 1)
+    prior_units = _prior_units(drifts, drift_units, loading[: len(rows.names)], Z[seen] / unit)
+    drifts = priors.with_scales(drifts, prior_units, transition, loading, int(np.ptp(period[seen])) + 1)
 
     level = float(_on_grid(priors.typical_level(residuals / unit, panel=np.diff(first).max() > 1)))
     C = _on_grid(priors.error_start(residuals / unit, lags))
     y = _on_grid(np.where(seen, left - effects @ fit, np.nan) / unit, math.exp(level / 2))
     Z = matrices.rounded(Z / sizes, FINE_BITS)
     directions = np.hstack(
-        [dynamics.free, matrices.rounded(dynamics.prior * sizes[:, None] / unit, FINE_BITS)]
+        [_in_sizes(dynamics.free, sizes), matrices.rounded(dynamics.prior * sizes[:, None] / unit, FINE_BITS)]
     )
     effects = matrices.start_effects(Z, period, transition, directions)
     start, design = matrices.filter_start(directions, effects, _on_grid(fit[len(fit) - known :]), C)
@@ -165,7 +195,26 @@ def standardise(regression: Regression, settings: Settings) -> System:
         floor=float(matrices.rounded(np.array(floor), BITS // 2)),
         volatility=VOLATILITIES.index(settings.volatility),
         fat=settings.tails == "fat",
+        jumpers=jumpers,
+        places=priors.jump_places(jumpers, m + lags),
+        paced=paced,
     )
+
+
+def _prior_units(drifts: list[Drift], units: Array, loading: Array, Z: Array) -> Array:
+    """A shock that "impose" shares among coefficients moves y by the difference of their regressors."""
+    units = units.copy()
+    for j, moved in enumerate(loading[:, each.shocks[0]] for each in drifts):
+        if np.count_nonzero(moved) > 1:
+            units[j] = (np.mean((Z[:, : len(moved)] @ moved) ** 2) or units[j] ** -2) ** -0.5
+    return units
+
+
+def _in_sizes(free: Array, sizes: Array) -> Array:
+    """The start's unknown directions. Only one that mixes states of different sizes need change."""
+    mixes = np.array([len(set(sizes[column != 0])) > 1 for column in free.T], dtype=bool)
+    scaled = free * sizes[:, None]
+    return np.where(mixes, matrices.rounded(scaled / np.abs(scaled).max(axis=0), FINE_BITS), free)
 
 
 def _on_grid(values: Array | float, size: float = 1.0) -> Array:

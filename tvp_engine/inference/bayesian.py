@@ -10,7 +10,7 @@ from tvp_engine.bayes.fit import posterior_fit
 from tvp_engine.bayes.posterior import Posterior, posterior
 from tvp_engine.estimation.result import Fit
 from tvp_engine.inference.ahead import ahead_of_posterior
-from tvp_engine.inference.interface import Inference, Path, Piece
+from tvp_engine.inference.interface import Break, Inference, Path, Piece
 from tvp_engine.model.lags import Coming
 from tvp_engine.model.regression import Regression
 from tvp_engine.model.state_space import StateSpace
@@ -71,9 +71,11 @@ class Bayesian(Inference):
         first_new, total, count = rows.first[since + 1], np.zeros((rows.periods, len(rows.names))), 0
         for old, new in zip(posterior(then).models(), self.posterior.models(), strict=False):
             noise, drift = np.append(old.noise[:first_new], new.noise[first_new:]), old.drift.copy()
-            if len(drift) > 1:  # autocorrelated errors are states, and their shock comes last
+            if (
+                self.stated.motion.errors is not None
+            ):  # autocorrelated errors are states, and their shock comes last
                 drift[since + 1 :, -1] = new.drift[since + 1 :, -1]
-            dynamics = replace(new.dynamics, transition=old.dynamics.transition)
+            dynamics = replace(new.dynamics, transition=old.dynamics.transition, loading=old.dynamics.loading)
             total += (
                 stacked(replace(new, dynamics=dynamics, drift=drift, noise=noise)).coef - stacked(old).coef
             )
@@ -85,3 +87,9 @@ class Bayesian(Inference):
 
     def odds(self, coefficients: Sequence[int]) -> float:
         return self.posterior.odds(coefficients)
+
+    def jumps(self) -> Array:
+        return self.posterior.jumps() if self.stated.bayes and self.stated.bayes.jumps else super().jumps()
+
+    def breaks(self) -> tuple[Break, ...]:
+        return self.posterior.breaks

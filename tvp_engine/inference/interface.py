@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 from tvp_engine.errors import InputError
+from tvp_engine.model.dated_break import Break as Break
 from tvp_engine.model.lags import Coming
 from tvp_engine.model.regression import Regression
 from tvp_engine.model.state_space import StateSpace
@@ -24,18 +25,6 @@ class Path:
     se: Array
     scale: float  # s2: estimated, or 1 where q and r are the variances themselves
     loglik: float  # NaN where there is none
-
-
-@dataclass(frozen=True)
-class Break:
-    """A likely jump. Periods count from 0, and each is the first with the new value."""
-
-    coefficients: tuple[int, ...]  # those that jumped
-    period: int  # the likeliest
-    first: int  # of the window
-    last: int
-    probability: float  # of a jump in the window
-    sizes: tuple[float, ...]  # each of those coefficients' mean change across the window, given a jump there
 
 
 @dataclass(frozen=True)

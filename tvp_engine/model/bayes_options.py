@@ -7,6 +7,7 @@ from tvp_engine.support.data import complete_numbers, one_of
 
 VOLATILITIES = ("changing", "ar1", "constant")
 TAILS = ("fat", "normal")
+DRIFT_VOLATILITIES = ("constant", "changing")
 
 
 @dataclass(frozen=True)
@@ -31,15 +32,18 @@ class Settings:
     draws: int | None = None  # how many to keep; the sweeps between them grow until the chains have mixed
     seed: int = 0
     priors: Priors = Priors()
+    jumps: bool = False
+    drift_volatility: str = DRIFT_VOLATILITIES[0]
 
 
 def bayes_settings(model: Model, method: str | None) -> Settings | None:
     """None for any other q, whose noise is normal and of constant volatility."""
     volatility = one_of(model.volatility or VOLATILITIES[0], VOLATILITIES, "volatility")
     tails = one_of(model.tails or TAILS[0], TAILS, "tails")
+    pace = one_of(model.drift_volatility or DRIFT_VOLATILITIES[0], DRIFT_VOLATILITIES, "drift_volatility")
     if method != "bayes":
         return None
     prior = None
     if model.drift_prior is not None:
         prior = tuple(complete_numbers(model.drift_prior.by(model.names), "drift_prior").ravel().tolist())
-    return Settings(volatility, tails, prior, model.draws, model.seed)
+    return Settings(volatility, tails, prior, model.draws, model.seed, Priors(), model.jumps, pace)

@@ -1,0 +1,116 @@
+"""When the coefficients jumped: each period's probability, and the likely breaks with their windows."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from tvp_engine.bayes.conditional import Conditionals
+from tvp_engine.bayes.jumps import weigh_places
+from tvp_engine.bayes.kalman import run_filter
+from tvp_engine.bayes.parameters import JUMP_ODDS, MAX_JUMPS
+from tvp_engine.bayes.sweep import LOST
+from tvp_engine.errors import InputError
+from tvp_engine.model.dated_break import Break
+from tvp_engine.solvers.paths import stacked
+from tvp_engine.support.data import Array, Mask
+
+DATING_WORK, DATING_DRAWS = 5e8, (200, 2000)  # draws x rows x (states + 10)^2, and the draws' limits
+# A date is sought this share of the sample either side of the likeliest, and no fewer than these periods.
+REACH, LEAST_REACH = 0.04, 3
+HELD, LIKELY = 0.9, 0.5  # a window holds this share of the probability within reach; a break has this much
+SIZE_DRAWS = 60
+
+
+@dataclass(frozen=True)
+class Dates:
+    """Over the observed span."""
+
+    expected: Array  # (T, places) the number of jumps
+    chances: Array  # (T, jumpers + 1) of a jump in each coefficient that can, and then in any
+
+
+def dates_of(given: Conditionals) -> Dates:
+    """Averages exact conditional probabilities, which are far less noisy than counts of drawn jumps.
+
+    A jump is counted where it would be redrawn, or where it would be added, in the shares that make the sum
+    unbiased (Georgii, Nguyen and Zessin's formula).
+    """
+    s, draws = given.system, len(given.kept.theta)
+    model, room, own = s.filtered, s.filter_room(), s.jump_room()
+    expected, shared = np.zeros((s.periods, len(s.places))), np.zeros((s.periods, len(s.jumpers) + 1))
+    moved = np.column_stack([s.places[:, s.jumpers] > 0, np.ones(len(s.places))])
+    picks = given.picks(min(int(np.clip(DATING_WORK / s.work, *DATING_DRAWS)), draws // 2))
+    for pick in picks:
+        theta, noise, pace, jumps = given.variances(pick)
+        count = len(jumps)
+        for left_out in range(count + (count < MAX_JUMPS)):
+            others = jumps[np.arange(count) != left_out]
+            if not run_filter(*model, theta, noise, pace, others, *room) > -math.inf:
+                raise InputError(LOST)
+            gain = weigh_places(
+                s.Z, s.first, model[3], *room[2:], s.jumpers, s.places, own[0], room[1], *own[1:]
+            )
+            share = (count + 1 if left_out == count else 1) / (1 + math.exp(-max(gain, -700)) / JUMP_ODDS)
+            expected += share * own[-1][0]
+            for jump in others:  # a second jump in the same period adds to the number, but not to the chance
+                date, moves = int(jump[0]), np.append(jump[1 + s.jumpers] > 0, True)
+                shared[date] += share * (own[-1][0, date] @ moved) * moves / 2
+    expected /= len(picks)
+    return Dates(expected, np.clip(expected @ moved - shared / len(picks), 0, 1))
+
+
+def probabilities(given: Conditionals, dates: Dates) -> Array:
+    """(T, k). Outside the observed span, jumps come at the sample's rate."""
+    s = given.system
+    found = np.zeros((s.rows.periods, len(s.rows.names)))
+    rate = given.jump_rates(given.picks(len(given.kept.theta))).mean()
+    found[1:, s.jumpers] = rate * (s.places[:, -1] @ (s.places[:, s.jumpers] > 0))
+    found[s.begin + 1 : s.begin + s.periods, s.jumpers] = dates.chances[1:, :-1]
+    return found
+
+
+def _windows(chances: Array) -> Iterator[tuple[int, int, int]]:
+    """About each peak in turn: it, and the first and last period of the shortest window that will do."""
+    left, reach = chances.copy(), max(round(REACH * len(chances)), LEAST_REACH)
+    taken = [-1, len(left)]
+    while len(taken) < 8 * MAX_JUMPS and left.sum() >= LIKELY:
+        peak = int(left.argmax())
+        low = max(peak - reach, 1 + max(each for each in taken if each < peak))
+        high = min(peak + reach + 1, min(each for each in taken if each > peak))
+        sums = np.append(0.0, np.cumsum(left[low:high]))
+        enough = min(max(HELD * min(sums[-1], 1), LIKELY), sums[-1] * (1 - 1e-9))
+        starts = np.arange(peak - low + 1)
+        stops = np.maximum(np.searchsorted(sums, sums[starts] + enough), peak - low + 1)
+        held = sums[np.minimum(stops, len(sums) - 1)] - sums[starts]
+        best = np.lexsort((-held, stops - starts, stops == len(sums)))[0]
+        first, last = low + int(best), low + int(stops[best]) - 1
+        left[first : last + 1] = 0.0
+        taken += [first, last]
+        yield peak, first, last
+
+
+def _sizes(given: Conditionals, inside: Mask, states: list[int]) -> Iterator[float]:
+    for state in states:
+        own = inside & (given.kept.jumps[:, :, 1 + state] > 0)
+        picks = np.flatnonzero(own.any(axis=1))
+        picks, sizes = picks[:: -(-len(picks) // SIZE_DRAWS)], []
+        for pick, model in zip(picks, given.models(picks), strict=True):
+            dates = given.system.begin + np.unique(given.kept.jumps[pick, own[pick], 0]).astype(np.intp)
+            sizes.append(np.diff(stacked(model).coef[:, state])[dates - 1].sum())
+        yield float(np.mean(sizes))
+
+
+def likely_breaks(given: Conditionals, dates: Dates) -> tuple[Break, ...]:
+    s, drawn, found = given.system, given.kept.jumps, []
+    for peak, first, last in sorted(_windows(dates.chances[:, -1])):
+        inside = (drawn[:, :, 0] >= max(first, 1)) & (drawn[:, :, 0] <= last)
+        probability = float(inside.any(axis=1).mean() if first < last else dates.chances[peak, -1])
+        probability = max(probability, float(dates.chances[peak, -1]))
+        if probability >= LIKELY and inside.any():
+            shares = (inside[:, :, None] & (drawn[:, :, 1:] > 0)).any(axis=1).mean(axis=0)
+            states = np.flatnonzero(shares >= min(LIKELY * probability, shares.max())).tolist()
+            window = s.begin + peak, s.begin + first, s.begin + last
+            found.append(Break(tuple(states), *window, probability, tuple(_sizes(given, inside, states))))
+    return tuple(found)
