@@ -1,9 +1,11 @@
 """Which structure do the data favour? (Sarris, section 9)"""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Unpack, cast
+from typing import Any, Literal, Unpack, cast
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from tvp_engine.estimation.estimate import shared_estimate
 from tvp_engine.limits import MAX_STRUCTURES, require_at_most
 from tvp_engine.model import from_python
 from tvp_engine.model.blocks import Block, block
+from tvp_engine.model.from_python import Drift, Numbers, Setting, Structure, Texts
 from tvp_engine.model.imposing import UntiedError
 from tvp_engine.model.regression import Options, Regression, regression_of
 from tvp_engine.model.spec import Model
@@ -35,25 +38,45 @@ class Comparison:
 
 
 def compare(
-    y: Any,
-    X: Any = None,
-    structures: Sequence[str | Sequence[str]] = STRUCTURES,
-    q: Any = "ml",
-    r: Any = None,
+    y: Numbers,
+    X: Numbers | None = None,
+    structures: Texts | Sequence[Structure] = STRUCTURES,
+    q: Drift = "ml",
+    r: Setting | None = None,
     *,
-    prior: Any = None,
-    method: str = METHODS[0],
+    prior: Setting | None = None,
+    method: Literal["integrated", "plug-in"] = "integrated",
     **options: Unpack[Options],
 ) -> Comparison:
     """Fit each structure and weigh them by Bayes' theorem (Sarris 99).
 
-    "integrated" scores the one-step predictions of the rows that every structure can predict, so
-    that units and the number of unknown starts cancel, and charges Schwarz's penalty for each
-    parameter. "plug-in" is Sarris's step (e), which rewards the roughest path.
+    Parameters
+    ----------
+    y, X, q, r, **options
+        The model, as in `tvp_engine.smooth`.
+    structures : sequence
+        The candidates. Each is one structure, or one for each coefficient.
+    prior : array-like or mapping, optional
+        A weight for each candidate; equal by default.
+    method : {"integrated", "plug-in"}
+        "integrated" scores the one-step predictions of the rows that every structure can predict, so that
+        units and the number of unknown starts cancel, and charges Schwarz's penalty for each parameter.
+        "plug-in" is Sarris's step (e), which rewards the roughest path.
+
+    Returns
+    -------
+    Comparison
+        The likelihood and probability of each candidate.
+
+    Examples
+    --------
+    >>> found = compare([1, 2, 2, 4, 5, 7, 7, 9, 10, 12], None, ["constant", "rw"])
+    >>> found.structures[found.probability.argmax()]
+    'rw'
     """
     if isinstance(structures, str):
         structures = [structures]
-    elif is_pandas(structures) and np.ndim(structures) == 2:
+    elif is_pandas(structures) and cast(Any, structures).ndim == 2:
         structures = [row for _, row in cast(Any, structures).iterrows()]
     candidates = [block(each, "structure", text=True) for each in structures]
     weights = None if prior is None else block(prior, "prior")

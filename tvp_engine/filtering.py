@@ -1,11 +1,14 @@
 """The Kalman filter: each period's coefficients given the data up to then."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
 from tvp_engine.inference import resolved
+from tvp_engine.model.from_python import Drift, Numbers, Setting
 from tvp_engine.model.regression import Options, Regression, specify
 from tvp_engine.model.sample import Period
 from tvp_engine.solvers import band_filter
@@ -47,9 +50,33 @@ def prediction_errors(found: Innovations, scale: float) -> tuple[Array, Array]:
 
 
 def kalman_filter(
-    y: Any, X: Any = None, q: Any = "ml", r: Any = None, *, period: Any = None, **options: Unpack[Options]
+    y: Numbers,
+    X: Numbers | None = None,
+    q: Drift = "ml",
+    r: Setting | None = None,
+    *,
+    period: Period | None = None,
+    **options: Unpack[Options],
 ) -> Filtered:
-    """Filter the model of `smooth`. `period` (from 1; the last by default) is the one that `.cov` is of."""
+    """Each period's coefficients given the data up to then.
+
+    Parameters
+    ----------
+    y, X, q, r, **options
+        The model, as in `tvp_engine.smooth`.
+    period : int or label, optional
+        The period that `.cov` is of, counted from 1; the last by default.
+
+    Returns
+    -------
+    Filtered
+        The filtered and predicted coefficients, the gains and the one-step errors.
+
+    Examples
+    --------
+    >>> kalman_filter([1, 3, 5], q=0).coef.ravel()  # with no drift, the mean so far
+    array([1., 2., 3.])
+    """
     return filter_of(specify(y, X, q, r, options), period)
 
 

@@ -1,8 +1,10 @@
 """The log-likelihood, at a point and along a grid."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
@@ -12,14 +14,37 @@ from tvp_engine.limits import MAX_FITTED_GRID, MAX_GRID, require_at_most, requir
 from tvp_engine.model import from_python
 from tvp_engine.model.blocks import block
 from tvp_engine.model.forms import require_variances
+from tvp_engine.model.from_python import Drift, Numbers, Setting
 from tvp_engine.model.regression import Options, Regression, regression_of, specify
 from tvp_engine.model.spec import Model
 from tvp_engine.solvers.likelihood import evaluate
 from tvp_engine.support.data import Array, complete_numbers, frozen, quiet
 
 
-def loglik(y: Any, X: Any = None, q: Any = "ml", r: Any = None, **options: Unpack[Options]) -> float:
-    """The log-likelihood of the model of `smooth`. Without `r` the scale is concentrated out."""
+def loglik(
+    y: Numbers,
+    X: Numbers | None = None,
+    q: Drift = "ml",
+    r: Setting | None = None,
+    **options: Unpack[Options],
+) -> float:
+    """The log-likelihood. Without `r` the scale is concentrated out.
+
+    Parameters
+    ----------
+    y, X, q, r, **options
+        The model, as in `tvp_engine.smooth`.
+
+    Returns
+    -------
+    float
+        At the given q, or at its estimate.
+
+    Examples
+    --------
+    >>> round(loglik([1, 3, 2, 5], q=0.5), 2)
+    -7.34
+    """
     return loglik_of(specify(y, X, q, r, options))
 
 
@@ -31,8 +56,32 @@ def loglik_of(stated: Regression) -> float:
     return value
 
 
-def profile(y: Any, X: Any, ratios: Any, r: Any = None, **options: Unpack[Options]) -> Array:
-    """The log-likelihood at q = each ratio, times `shape` if given (Sarris 37); NaN where it has no bound."""
+def profile(
+    y: Numbers,
+    X: Numbers | None,
+    ratios: float | Numbers,
+    r: Setting | None = None,
+    **options: Unpack[Options],
+) -> Array:
+    """The log-likelihood along a grid of q (Sarris 37).
+
+    Parameters
+    ----------
+    y, X, r, **options
+        The model, as in `tvp_engine.smooth`.
+    ratios : array-like
+        The values of q, each of which multiplies `shape` if that is given.
+
+    Returns
+    -------
+    ndarray
+        One value for each ratio; NaN where the likelihood has no bound.
+
+    Examples
+    --------
+    >>> profile([1, 3, 2, 5], None, [0, 0.5, 5]).round(2)
+    array([-7.47, -7.34, -7.36])
+    """
     return profile_of(from_python.stated(y, X, None, r, options), block(ratios, "ratios").values)
 
 
@@ -51,9 +100,7 @@ def profile_of(model: Model, ratios: Array) -> Array:
 
 def _bounded_loglik(stated: Regression) -> float:
     if stated.has_open_parameters:
-        from tvp_engine.estimation.estimate import (
-            shared_estimate,  # the search is slow to import  # the search is slow to import
-        )
+        from tvp_engine.estimation.estimate import shared_estimate  # the search is slow to import
 
         maximum = shared_estimate(stated).maximum
         if maximum is not None and maximum.unbounded:

@@ -1,8 +1,10 @@
 """Ito's random parameter regression: y = X b + e, with b = mean + D w."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from tvp_engine.errors import InputError
 from tvp_engine.inference import inference_of, resolved
 from tvp_engine.model import from_python
 from tvp_engine.model.blocks import Block, block
+from tvp_engine.model.from_python import Numbers, Setting
 from tvp_engine.model.regression import regression_of
 from tvp_engine.model.spec import Model
 from tvp_engine.solvers.likelihood import evaluate
@@ -29,20 +32,38 @@ class RandomParameters:
 
 
 def random_parameters(
-    y: Any,
-    X: Any,
-    mean: Any,
-    D: Any,
-    q: Any = 1.0,
-    r: Any = None,
+    y: Numbers,
+    X: Numbers | None,
+    mean: Setting,
+    D: float | Numbers,
+    q: Setting | Literal["ml"] = 1.0,
+    r: Setting | None = None,
     *,
     const: bool = False,
     names: Sequence[str] | None = None,
 ) -> RandomParameters:
-    """Solve for w, so that b - mean stays in the range of D whatever its rank.
+    """Ito's regression y = X b + e with b = mean + D w, where D may have any rank.
 
-    `q` is the variance of w in the forms of `smooth`, or "ml" for one common variance. A NaN in
-    `mean` is unknown, and estimated by GLS.
+    Parameters
+    ----------
+    y, X, r, const, names
+        As in `tvp_engine.smooth`.
+    mean : array-like or mapping
+        Of b. A NaN is unknown, and is estimated by GLS.
+    D : array-like
+        A row for each coefficient, or one number for a multiple of the identity.
+    q : array-like or "ml"
+        The variance of w in the forms of `tvp_engine.smooth`, or "ml" for one common variance.
+
+    Returns
+    -------
+    RandomParameters
+        The estimate of b, with its covariance.
+
+    Examples
+    --------
+    >>> random_parameters([2, 4], None, mean=0, D=1, q=1, r=1).coef  # the mean of 0, 2 and 4
+    array([2.])
     """
     model = from_python.stated(y, X, q, r, {"const": const, "names": names})
     return random_parameters_of(model, block(mean, "mean"), block(D, "D"))

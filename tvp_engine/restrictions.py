@@ -1,8 +1,10 @@
 """Wald tests of linear restrictions on the coefficient path."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from tvp_engine.errors import InputError
 from tvp_engine.inference import inference_of
 from tvp_engine.limits import MAX_RESTRICTIONS, require_at_most, require_draws
 from tvp_engine.model.blocks import block
+from tvp_engine.model.from_python import Drift, Numbers, Setting
 from tvp_engine.model.regression import Options, Regression, specify
 from tvp_engine.model.sample import Period
 from tvp_engine.solvers.paths import stacked
@@ -29,24 +32,61 @@ class Wald:
 
 
 def equal_in(first: Period, second: Period, coefficients: Sequence[int | str]) -> list[Restriction]:
-    """The restrictions that these coefficients are the same in two periods."""
+    """The restrictions that some coefficients are the same in two periods.
+
+    Parameters
+    ----------
+    first, second : int or label
+        Periods count from 1, or are labels of the index.
+    coefficients : sequence of str or int
+        Names, or positions from 0.
+
+    Returns
+    -------
+    list
+        The restrictions, for `wald`.
+
+    Examples
+    --------
+    >>> equal_in(1, 40, ["oil"])
+    [{(40, 'oil'): 1.0, (1, 'oil'): -1.0}]
+    """
     if first == second:
         raise InputError("restriction names the same period twice. Name two different ones.")
     return [{(second, each): 1.0, (first, each): -1.0} for each in coefficients]
 
 
 def wald(
-    y: Any,
-    X: Any,
-    q: Any,
+    y: Numbers,
+    X: Numbers | None,
+    q: Drift,
     restrictions: Restriction | Sequence[Restriction],
-    value: Any = 0.0,
-    r: Any = None,
+    value: float | Numbers = 0.0,
+    r: Setting | None = None,
     **options: Unpack[Options],
 ) -> Wald:
-    """Each restriction maps (period, coefficient) to a weight, and says that the weighted sum is `value`.
+    """Test linear restrictions on the path of the coefficients.
 
-    Periods count from 1 or are labels of the index; coefficients are names or count from 0.
+    Parameters
+    ----------
+    y, X, q, r, **options
+        The model, as in `tvp_engine.smooth`.
+    restrictions : mapping, or a sequence of them
+        Each maps (period, coefficient) to a weight. Periods count from 1 or are labels of the index;
+        coefficients are names or count from 0.
+    value : float or array-like
+        What each weighted sum is, under the hypothesis.
+
+    Returns
+    -------
+    Wald
+        The statistic and its p-value, and each restriction's estimate.
+
+    Examples
+    --------
+    >>> found = wald([1, 3, 2, 4, 2, 5], None, 1.0, equal_in(1, 6, ["level"]))
+    >>> found.df, found.p_value < 0.01
+    (1, False)
     """
     listed = [restrictions] if isinstance(restrictions, Mapping) else list(restrictions)
     return wald_of(specify(y, X, q, r, options), listed, block(value, "value").values)

@@ -1,6 +1,6 @@
 """Sample paths of a structure (Sarris, figures 9.1 to 9.5)."""
 
-from typing import Any
+from __future__ import annotations
 
 import numpy as np
 
@@ -8,8 +8,9 @@ from tvp_engine.errors import InputError
 from tvp_engine.limits import require_draws, require_size
 from tvp_engine.model.blocks import block
 from tvp_engine.model.forms import one_each, require_variances
+from tvp_engine.model.from_python import Numbers
 from tvp_engine.model.structures import processes
-from tvp_engine.support.data import DEFAULT_SEED, Array, frozen, generator, quiet, whole_number
+from tvp_engine.support.data import DEFAULT_SEED, Array, frozen, generator, numbers, quiet, whole_number
 
 
 @quiet
@@ -22,12 +23,37 @@ def simulate(
     seed: int = DEFAULT_SEED,
     b0: float = 0.0,
     phi: float | None = None,
-    ar: Any = None,
-    ma: Any = None,
+    ar: float | Numbers | None = None,
+    ma: float | Numbers | None = None,
 ) -> Array:
-    """(periods, draws) paths from b0, with all earlier shocks zero. `q` is the shocks' variance.
+    """Sample paths of a structure, with all shocks before the first period zero.
 
-    One seed gives every structure the same shocks, and more draws leave the first ones as they were.
+    Parameters
+    ----------
+    periods : int
+        The length of each path.
+    structure : str
+        As in `tvp_engine.smooth`, with its parameters in the text or in `phi`, `ar` and `ma`.
+    q : float
+        The variance of the shocks.
+    draws, seed : int
+        One seed gives every structure the same shocks, and more draws leave the first ones as they were.
+    b0 : float
+        Where the paths start.
+    phi : float, optional
+        The parameter of "ar1", or a multiplier for "rw".
+    ar, ma : array-like, optional
+        The parameters of an "arima" structure.
+
+    Returns
+    -------
+    ndarray
+        (periods, draws)
+
+    Examples
+    --------
+    >>> simulate(3, q=0, b0=8, phi=0.5).ravel()
+    array([4., 2., 1.])
     """
     from scipy.signal import lfilter
 
@@ -36,7 +62,8 @@ def simulate(
     require_draws(draws, periods)
     variance, start = one_each(block(q, "q").values, "q", 1), one_each(b0, "b0", 1)
     require_variances(variance, "q")
-    (process,) = processes(structure, 1, ar, ma)
+    given = (None if each is None else numbers(each, name) for name, each in (("ar", ar), ("ma", ma)))
+    (process,) = processes(structure, 1, *given)
     if phi is not None and process.kind not in ("rw", "ar1"):
         raise InputError('phi applies to the "rw" and "ar1" structures only.')
     if phi is not None and process.kind == "ar1":

@@ -1,13 +1,16 @@
 """The stacked regression written out (Ito 16), for showing and for checking. Nothing solves it this way."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
 from tvp_engine.errors import InputError
 from tvp_engine.inference import resolved
 from tvp_engine.limits import MAX_DESIGN_CELLS, require_at_most
+from tvp_engine.model.from_python import Drift, Numbers, Setting
 from tvp_engine.model.regression import Options, Regression, specify
 from tvp_engine.model.state_space import StateSpace
 from tvp_engine.support.data import Array, Integers, frozen, quiet
@@ -25,7 +28,32 @@ class Design:
     column: Integers  # (T, k) the column of each coefficient in each period; q = 0 shares one
 
 
-def design(y: Any, X: Any = None, q: Any = "ml", r: Any = None, **options: Unpack[Options]) -> Design:
+def design(
+    y: Numbers,
+    X: Numbers | None = None,
+    q: Drift = "ml",
+    r: Setting | None = None,
+    **options: Unpack[Options],
+) -> Design:
+    """The stacked regression whose least squares is the smoothed path (Ito 16).
+
+    Parameters
+    ----------
+    y, X, q, r, **options
+        The model, as in `tvp_engine.smooth`.
+
+    Returns
+    -------
+    Design
+        Its matrix and target, and the column of each coefficient in each period.
+
+    Examples
+    --------
+    >>> design([1, 3], q=1).matrix
+    array([[ 1.,  0.],
+           [ 0.,  1.],
+           [ 1., -1.]])
+    """
     return design_of(specify(y, X, q, r, options))
 
 

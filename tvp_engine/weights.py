@@ -1,12 +1,15 @@
 """What lies behind one period's estimate: its weights on the data, and its covariances."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
 from tvp_engine.inference import inference_of
 from tvp_engine.kernels.compiled import kernel
+from tvp_engine.model.from_python import Drift, Numbers, Setting
 from tvp_engine.model.regression import Options, Regression, specify
 from tvp_engine.model.sample import Period
 from tvp_engine.support.data import Array, Integers, Labelled, frozen, probability, quiet
@@ -21,9 +24,36 @@ class GainRows:
 
 
 def gain(
-    y: Any, X: Any, q: Any, period: Any, r: Any = None, *, level: float = 0.95, **options: Unpack[Options]
+    y: Numbers,
+    X: Numbers | None,
+    q: Drift,
+    period: Period,
+    r: Setting | None = None,
+    *,
+    level: float = 0.95,
+    **options: Unpack[Options],
 ) -> GainRows:
-    """The rows of inv(Z'Z) Z' (Ito 17) for `period`, which counts from 1 or is a label of the index."""
+    """The weight of each observation in one period's estimate: the rows of inv(Z'Z) Z' (Ito 17).
+
+    Parameters
+    ----------
+    y, X, q, r, **options
+        The model, as in `tvp_engine.smooth`.
+    period : int or label
+        Counted from 1, or a label of the index.
+    level : float
+        The share of the absolute weight that `.window` holds.
+
+    Returns
+    -------
+    GainRows
+        The weights, their products with y, and the span that holds most of them.
+
+    Examples
+    --------
+    >>> gain([1, 3, 2], None, 1.0, period=2).weights.ravel()
+    array([0.25, 0.5 , 0.25])
+    """
     return gain_of(specify(y, X, q, r, options), period, level)
 
 
@@ -71,10 +101,33 @@ def _shortest_spans(weights: Array, first: Integers, level: float, running: Arra
 
 
 def covariance(
-    y: Any, X: Any, q: Any, period: Any, other: Any = None, r: Any = None, **options: Unpack[Options]
+    y: Numbers,
+    X: Numbers | None,
+    q: Drift,
+    period: Period,
+    other: Period | None = None,
+    r: Setting | None = None,
+    **options: Unpack[Options],
 ) -> Array:
-    """(k, k): entry (i, j) is the covariance of the errors of coefficient i in `period` and
-    coefficient j in `other`, which is `period` unless given (Sarris 61)."""
+    """The covariance of the smoothed coefficients' errors, in one period or across two (Sarris 61).
+
+    Parameters
+    ----------
+    y, X, q, r, **options
+        The model, as in `tvp_engine.smooth`.
+    period, other : int or label
+        Counted from 1, or labels of the index. `other` is `period` unless given.
+
+    Returns
+    -------
+    ndarray
+        (k, k): entry (i, j) is of coefficient i in `period` and coefficient j in `other`.
+
+    Examples
+    --------
+    >>> covariance([1, 3, 2], None, 1.0, period=1, other=3, r=1.0)
+    array([[0.125]])
+    """
     return covariance_of(specify(y, X, q, r, options), period, period if other is None else other)
 
 

@@ -1,10 +1,8 @@
-"""Pollock's three estimators.
+"""Pollock's three estimators."""
 
-All take `r`, the known variance of the errors (a number or a column); a prior `b0`, `p0`, with p0 in
-units of the error variance unless r is given; and the data options, such as `time` and `weights`.
-"""
+from __future__ import annotations
 
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
@@ -12,15 +10,41 @@ from tvp_engine.errors import InputError
 from tvp_engine.least_squares.discount import LEAST_DISCOUNT, choose_discount
 from tvp_engine.least_squares.problem import LeastSquares, pose
 from tvp_engine.model.blocks import block
-from tvp_engine.model.from_python import LeastSquaresOptions, stated
+from tvp_engine.model.from_python import (
+    LeastSquaresOptions,
+    Numbers,
+    Setting,
+    stated,
+)
 from tvp_engine.model.spec import Model
 from tvp_engine.support.data import whole_number
 
 
 def recursive_ls(
-    y: Any, X: Any = None, *, r: Any = None, **options: Unpack[LeastSquaresOptions]
+    y: Numbers, X: Numbers | None = None, *, r: Setting | None = None, **options: Unpack[LeastSquaresOptions]
 ) -> LeastSquares:
-    """Least squares on all the rows so far: Pollock's (23) and (24)."""
+    """Least squares on all the rows so far: Pollock's (23) and (24).
+
+    Parameters
+    ----------
+    y, X
+        As in `tvp_engine.smooth`.
+    r : float or array-like, optional
+        The known variance of the errors, or a column of them.
+    **options
+        The data options of `tvp_engine.smooth`, such as `const` and `time`; and a prior `b0`, `p0`,
+        with p0 in units of the error variance unless `r` is given.
+
+    Returns
+    -------
+    LeastSquares
+        The fit at each row, from that period and earlier ones.
+
+    Examples
+    --------
+    >>> recursive_ls([1, 3, 5]).coef.ravel()
+    array([1., 2., 3.])
+    """
     return recursive_ls_of(stated(y, X, None, r, options, LeastSquaresOptions))
 
 
@@ -29,17 +53,34 @@ def recursive_ls_of(model: Model) -> LeastSquares:
 
 
 def rolling_ls(
-    y: Any,
-    X: Any = None,
+    y: Numbers,
+    X: Numbers | None = None,
     window: int | None = None,
     *,
     expanding: bool = False,
-    r: Any = None,
+    r: Setting | None = None,
     **options: Unpack[LeastSquaresOptions],
 ) -> LeastSquares:
     """Least squares on the last `window` periods, observed or not. A prior stays in every window.
 
-    Periods before the first whole window are NaN, unless `expanding` asks for the rows so far.
+    Parameters
+    ----------
+    y, X, r, **options
+        As in `recursive_ls`.
+    window : int
+        The number of periods.
+    expanding : bool
+        Whether periods before the first whole window use the rows so far. If not, they are NaN.
+
+    Returns
+    -------
+    LeastSquares
+        The fit at each row, from that period and earlier ones.
+
+    Examples
+    --------
+    >>> rolling_ls([1, 3, 5, 9], window=2).coef.ravel()
+    array([nan,  2.,  4.,  7.])
     """
     model = stated(y, X, None, r, options, LeastSquaresOptions)
     return rolling_ls_of(model, whole_number(window, "window", 1), expanding)
@@ -56,17 +97,34 @@ def rolling_ls_of(model: Model, window: int, expanding: bool = False) -> LeastSq
 
 
 def discounted_ls(
-    y: Any,
-    X: Any = None,
+    y: Numbers,
+    X: Numbers | None = None,
     discount: float | None = None,
     *,
     burn: int = 0,
-    r: Any = None,
+    r: Setting | None = None,
     **options: Unpack[LeastSquaresOptions],
 ) -> LeastSquares:
     """Least squares in which a row j periods old has the weight discount**j: Pollock's (27) and (28).
 
-    Left out, the discount minimises the squared one-step errors after the first `burn` observations.
+    Parameters
+    ----------
+    y, X, r, **options
+        As in `recursive_ls`.
+    discount : float, optional
+        Left out, it minimises the squared one-step errors.
+    burn : int
+        The number of first observations that this choice leaves out.
+
+    Returns
+    -------
+    LeastSquares
+        The fit at each row, from that period and earlier ones.
+
+    Examples
+    --------
+    >>> discounted_ls([1, 4], discount=0.5).coef.ravel()
+    array([1., 3.])
     """
     model = stated(y, X, None, r, options, LeastSquaresOptions)
     if discount is not None:
