@@ -46,8 +46,8 @@ def _methods(call: Call, data: Observations) -> list[str | Block]:
         X,
         Argument(
             "methods",
-            'Values of q (0 is OLS), "rolling 40" and "discounted", in cells or as one text: "0, ml, bayes". '
-            "The first is the benchmark. Left out: 0 and ml.",
+            'Values of q (0 is OLS), "rolling 40", "discounted", and the "mean" so far or "last" value of y, '
+            'in cells or as one text: "mean, 0, bayes". The first is the benchmark. Left out: 0 and ml.',
         ),
     ),
     options=(

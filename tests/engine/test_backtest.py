@@ -175,3 +175,53 @@ def test_a_run_of_hours_is_refused_at_once_but_a_given_q_takes_one_pass():
     with pytest.raises(InputError, match='later "first"'):
         backtest(long, None, "ml", first=100)
     assert backtest(long, None, "0, 0.1", first=100)["q = 0.1"].p_value < 1e-9
+
+
+def test_hindsight_is_refused_after_the_lag_column_is_damaged():
+    data = pd.DataFrame({"y": y, "z": pd.Series(y).shift()})
+    for each in (data.drop([9, 20, 30, 44]), data.assign(z=data.z.round(1)), data.assign(z=data.z / 4)):
+        with pytest.raises(InputError, match="y of 1 period before"):
+            backtest(each.y, each.z, "0", horizon=4)
+    with pytest.raises(InputError, match="looks like y of 2 periods"):
+        backtest(y, x, "0", horizon=4, names=["y(-2)"])
+
+
+@pytest.mark.parametrize("horizon", [1, 3])
+def test_the_mean_and_the_last_value_use_only_what_was_known(horizon):
+    series = pd.Series(y).mask(lambda each: each.index == 40)
+    found = backtest(series[::-1], x[::-1], "mean, last", first=31, horizon=horizon, time=np.arange(60)[::-1])
+    so_far, last = series.expanding(), series.ffill().shift(horizon)
+    variances = {
+        "mean": (so_far.var() * (1 + 1 / so_far.count())).shift(horizon),
+        "last": ((series - last) ** 2).expanding().mean().shift(horizon),
+    }
+    for name, mean in (("mean", so_far.mean().shift(horizon)), ("last", last)):
+        assert_allclose(found.forecasts[name].sort_index()[30:], mean[30:])
+        scores = stats.norm.logpdf(series, mean, np.sqrt(variances[name]))[30:]
+        assert found[name].log_score == pytest.approx(np.nanmean(scores))
+
+
+def test_a_panel_has_a_mean_and_no_last_value():
+    time = np.arange(60) // 2
+    assert backtest(y, x, "mean", time=time).forecasts[-1, 0] == pytest.approx(y[:58].mean())
+    with pytest.raises(InputError, match="one row for each period"):
+        backtest(y, x, "last", time=time)
+
+
+def test_the_plain_mean_wins_on_the_equity_premium(shared):
+    data = pd.read_csv(shared / "reference/peers/equity_premium.csv", index_col=0)
+    found = backtest(data.excess_return, data.iloc[:, 1], "mean, 0, last", const=True, first=433)
+    assert found["mean"].rmse < found["OLS"].rmse < found["last"].rmse
+
+
+@pytest.mark.parametrize("horizon", [1, 2])
+def test_drifting_and_impose_reach_the_forecasts(horizon):
+    def forecasts(target, regressors, q, **options):
+        return backtest(target, regressors, [q], first=56, horizon=horizon, **options).forecasts[55:, 0]
+
+    named, listed = ({"drifting": "const"}, {"structure": "rw, constant"})
+    assert_array_equal(*(forecasts(y, x, "ml", const=True, **each) for each in (named, listed)))
+    fixed = forecasts(y, x, 0.1, const=True, impose="x1 = 2")
+    assert_allclose(fixed, forecasts(y - 2 * x, None, 0.1) + 2 * x[55:])
+    with pytest.raises(InputError, match=r"^Bounds"):
+        forecasts(y, x, "ml", impose="x1 >= 0")

@@ -4,9 +4,12 @@ import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
+from scipy.signal import lfilter
 
+from benchmarks import made_lags
 from tests.support.self_test_oracle import Walk, fieller_upper
 from tvp_engine import InputError, covariance, draw, effect, smooth
+from tvp_engine.model.made_lags import lag_in_header
 
 rng = np.random.default_rng(0)
 X = pd.DataFrame({"unemp": 5 + rng.normal(size=50), "oil price": rng.normal(size=50)})
@@ -130,3 +133,66 @@ def test_allowing_for_an_estimated_q_widens_the_band():
 def test_refusals(expression, options, cause):
     with pytest.raises(InputError, match=cause):
         effect(y, X, 0.1, expression, **options)
+
+
+def dynamic(rows=160):
+    random = np.random.default_rng(5)
+    x = random.normal(size=rows)
+    infl = pd.Series(lfilter([1], [1, -0.65], 0.8 * x + 0.5 * random.normal(size=rows)))
+    return pd.DataFrame({"infl": infl, "x": x, "z": infl.shift()})[1:]
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda data: data.drop([20, 50, 51, 90]),
+        lambda data: data.assign(infl=data.infl + (data.index == 40)),
+        lambda data: data.assign(z=data.z.round(1)),
+        lambda data: data.assign(infl=data.infl.round()),
+    ],
+)
+def test_the_long_run_counts_a_lag_column_that_no_longer_matches_exactly(damage):
+    data = damage(dynamic())
+    b = sm.OLS(data.infl, data[["x", "z"]]).fit().params
+    assert_allclose(effect(data.infl, data[["x", "z"]], 0, "long run(x)").estimate, b.x / (1 - b.z))
+
+
+def test_the_long_run_counts_a_panels_lag_column():
+    data = pd.concat([dynamic(), dynamic()[::-1].set_axis(range(1, 160))]).rename_axis("t").reset_index()
+    data["z"] = data.infl.groupby(data.index // 159).shift()
+    found = (effect(data.infl, data[["x", "z"]], 0, text, time=data.t) for text in ("long run(x)", "x/(1-z)"))
+    assert_allclose(*(each.estimate for each in found))
+
+
+@pytest.mark.parametrize("header", ["z", "infl(-1)", "L.infl", "infl_lag1", "Lagged inflation", "infl t-1"])
+def test_a_doubtful_lag_column_is_refused(header):
+    data = dynamic()
+    own = data[["x"]].assign(**{header: 100 * data.z if header == "z" else data.z + data.x**2})
+    with pytest.raises(InputError, match='looks like a lag of "infl"'):
+        effect(data.infl, own, 0, "long run(x)", xlags=1)
+
+
+@pytest.mark.parametrize("header", ["infl expected", "core infl", "infl 10", "oil lag 1", "last"])
+def test_other_headers_name_no_lag(header):
+    assert lag_in_header(header, "infl") is None
+
+
+def test_lags_are_seldom_missed_and_seldom_imagined():
+    assert np.mean([made_lags.shares(made_lags.damaged(kind, 20))[2] for kind in made_lags.DAMAGE]) < 0.02
+    assert np.mean([made_lags.shares(made_lags.ordinary(kind, 20))[2] for kind in made_lags.ORDINARY]) > 0.98
+
+
+def test_a_bound_that_overflows_is_unknown_and_not_the_largest_number():
+    upper = table("exp(100000 * (unemp + 0.8))", q=0.5)[:, 2]
+    assert np.isnan(upper).any() and not (upper > 1e308).any()
+
+
+@pytest.mark.parametrize("expression", ["unemp + [oil price]", "log(exp(unemp + [oil price]))"])
+def test_an_imposed_sum_has_no_band_and_bounds_are_refused(expression):
+    assert_allclose(table(expression, impose="sum = -0.3"), -0.3, atol=1e-6)
+    with pytest.raises(InputError, match="Bounds"):
+        table(expression, impose="unemp <= 0")
+
+
+def test_an_effect_of_coefficients_that_do_not_drift_stands_still():
+    assert np.ptp(table("unemp / [oil price]", drifting="const"), axis=0).max() < 1e-9

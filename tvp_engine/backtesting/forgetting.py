@@ -30,7 +30,7 @@ def forgetting_forecasts(method: Forgetting, schedule: Schedule) -> Forecasts:
             row = known - 1 if order is None else order[known - 1]
             unknown = np.isnan(fit.coef[row])
             prospect = Prospect(
-                mean=np.nan_to_num(fit.coef[row]),
+                mean=np.where(unknown, 0.0, fit.coef[row]),  # a row that needs one of these gets no forecast
                 covariance=np.where(unknown | unknown[:, None], 0.0, fit.cov[row]),
                 transitions=still,
                 shocks=still[..., :0],

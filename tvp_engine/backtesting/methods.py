@@ -15,13 +15,26 @@ from tvp_engine.support.words import nearest
 
 DEFAULT_METHODS = ("0", "ml")
 MAX_METHODS = 20
-_WORDS = (*METHODS, "ols", "rolling", "discounted")
+_WORDS = (*METHODS, "ols", "rolling", "discounted", "mean", "last")
 _NUMBER = r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[-+]?[0-9]+)?"
 _ENTRY = re.compile(rf"(?P<word>ml1|[a-z]*)[\s=(]*(?P<number>{_NUMBER})?\)?")
 
 
 @dataclass(frozen=True)
 class Drifting:
+    name: str
+    model: Model
+
+
+@dataclass(frozen=True)
+class Sampled(Drifting):
+    """By the posterior at each origin."""
+
+
+@dataclass(frozen=True)
+class Naive:
+    """From y alone: its "mean" so far, or its "last" value."""
+
     name: str
     model: Model
 
@@ -36,7 +49,7 @@ class Forgetting:
     discount: float | None = None
 
 
-Method = Drifting | Forgetting
+Method = Drifting | Forgetting | Naive
 
 
 def split_methods(text: str) -> list[str]:
@@ -58,7 +71,11 @@ def method_of(entry: str | Block, model: Model) -> Method:
     if (word == "ols" and number is None) or (word in ("", "q") and number is not None):
         return _numeric(Block("q", np.array(number or 0.0)), model)
     if word in METHODS and number is None:
-        return Drifting(word, _with_q(model, word))
+        if word == "bayes":
+            return Sampled(word, _with_q(model, word))
+        return Drifting(word, _with_q(model.without("draws"), word))
+    if word in ("mean", "last") and number is None:
+        return Naive(word, model)
     if word == "rolling":
         if number is None or not 1 <= number < np.inf or number % 1:
             raise InputError('methods: "rolling" needs a whole number of periods, as in "rolling 40".')
@@ -73,7 +90,7 @@ def method_of(entry: str | Block, model: Model) -> Method:
     hint = (
         f'Did you mean "{meant}"?'
         if meant and meant != word
-        else 'Give values of q, "rolling 40" or "discounted".'
+        else 'Give values of q, "rolling 40", "discounted", "mean" or "last".'
     )
     raise InputError(f'methods: "{entry.strip()[:40]}" is not a method. {hint}')
 
@@ -85,13 +102,13 @@ def _numeric(q: Block, model: Model) -> Drifting:
         name = f"q = {', '.join(f'{value:g}' for value in q.values.ravel())}"
     else:
         name = f"q ({' x '.join(map(str, q.values.shape))})"
-    return Drifting(name, _with_q(model, q))
+    return Drifting(name, _with_q(model.without("draws"), q))
 
 
 def _with_q(model: Model, q: str | Block) -> Model:
     """Less the options that belong to another q, which may be among the methods too."""
     model = model.without(*model.needing_another_q(q if isinstance(q, str) else None))
-    return replace(model, q=q, draws=model.draws if q == "bayes" else None)
+    return replace(model, q=q)
 
 
 def require_used(model: Model, methods: list[Method]) -> None:

@@ -1,9 +1,9 @@
 """Several methods on the same origins, scored on the same rows."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
@@ -14,18 +14,21 @@ from tvp_engine.backtesting.methods import (
     MAX_METHODS,
     Forgetting,
     Method,
+    Naive,
+    Sampled,
     left_out,
     method_of,
     require_used,
     split_methods,
 )
+from tvp_engine.backtesting.naive import naive_forecasts
 from tvp_engine.backtesting.scores import Score, diebold_mariano, score
 from tvp_engine.backtesting.targets import Forecasts, Schedule, schedule_of
 from tvp_engine.errors import InputError
 from tvp_engine.forecasting import horizon_of
 from tvp_engine.limits import require_at_most
 from tvp_engine.model.blocks import Block, block
-from tvp_engine.model.from_python import Options, stated
+from tvp_engine.model.from_python import Numbers, Options, Period, Setting, stated
 from tvp_engine.model.made_lags import lags_among_regressors
 from tvp_engine.model.regression import regression_of
 from tvp_engine.model.sample import Sample, arrange
@@ -33,6 +36,7 @@ from tvp_engine.model.spec import Model
 from tvp_engine.model.vintages import periods_of_rows
 from tvp_engine.support.cache import Cache, content_key
 from tvp_engine.support.data import Integers, Labelled, probability, quiet
+from tvp_engine.support.plurals import counted
 
 MOST_BY_DEFAULT = 250  # periods forecast when `first` is left out: a year of days, and a bound on the time
 # For one method, a few minutes: forecasts x rows x states squared, and forecasts x horizon.
@@ -57,26 +61,50 @@ class Backtest:
 
 
 def backtest(
-    y: Any,
-    X: Any = None,
-    methods: Any = DEFAULT_METHODS,
-    r: Any = None,
+    y: Numbers,
+    X: Numbers | None = None,
+    methods: str | float | Iterable[str | Setting] = DEFAULT_METHODS,
+    r: Setting | None = None,
     *,
-    first: Any = None,
+    first: Period = None,
     horizon: int = 1,
     level: float = 0.95,
     **options: Unpack[Options],
 ) -> Backtest:
     """Forecast each period from `first` on, with only the data known `horizon` periods before it.
 
-    `methods` lists values of q (0 is OLS), "rolling 40" and "discounted"; the first is the benchmark.
-    `first` is a number from 1 or a label of the index. The regressors of the period forecast are taken
-    as known, but lags that `ylags` adds are not.
+    Parameters
+    ----------
+    y, X, r
+        As in `smooth`. X is taken as known in the period forecast, but lags that `ylags` adds are not.
+    methods : str or list
+        Values of q (0 is OLS), "rolling 40", "discounted", and the "mean" so far or "last" value of y.
+        The first is the benchmark.
+    first : int or label, optional
+        From 1, or of the index. By default halfway, or 250 from the end.
+    horizon : int
+        How many periods ahead each forecast is made.
+    level : float
+        Of the bands whose coverage is counted.
+    **options
+        Those of `smooth`, such as `const` and `drifting`.
+
+    Returns
+    -------
+    Backtest
+        Each method's score and forecasts.
+
+    Examples
+    --------
+    >>> walk = np.random.default_rng(0).normal(size=100).cumsum()
+    >>> found = backtest(walk, methods="mean, last")
+    >>> found.scored, found["last"].rmse < found["mean"].rmse
+    (50, True)
     """
     model = stated(y, X, None, r, options)
     if isinstance(methods, str):
         methods = split_methods(methods)
-    listed = methods if np.iterable(methods) else [methods]
+    listed = methods if isinstance(methods, Iterable) and np.iterable(methods) else [methods]
     entries = [each if isinstance(each, str) else block(each, "q") for each in listed]
     position = None if first is None else arrange(model).position(first, "first")
     return backtest_of(model, entries, position, horizon_of(horizon, "horizon"), level)
@@ -115,11 +143,14 @@ def backtest_of(
 
 
 def _refuse_hindsight(model: Model, sample: Sample, horizon: int) -> None:
-    for column, lag in lags_among_regressors(model.y, sample).items() if horizon > 1 else ():
-        if lag < horizon and column < model.has_constant + len(model.x_names):
+    if horizon == 1 or not model.x_names:
+        return
+    for column, made in lags_among_regressors(model.y, model.y_names[0], sample).items():
+        if made.lag < horizon and column < model.has_constant + len(model.x_names):
             raise InputError(
-                f'X: "{model.names[column][:30]}" is y of {lag} period{"s" * (lag > 1)} before, which is not '
-                f'known {horizon} periods ahead. Leave it out and use "ylags", which feeds forecasts forward.'
+                f'X: "{model.names[column][:30]}" {"is" if made.is_sure else "looks like"} y of '
+                f"{counted(made.lag, 'period')} before, which is not known {horizon} periods ahead. Use "
+                f'"ylags" in its place, which feeds forecasts forward, or a lag of {horizon} periods or more.'
             )
 
 
@@ -132,22 +163,23 @@ def _first_period(sample: Sample, first: int | None, horizon: int) -> int:
     if first > observed[-1]:
         raise InputError('"first" is after the last observation, so no forecast could be scored.')
     if first - horizon < observed[0]:
-        raise InputError(
-            f'No data are known {horizon} period{"s" * (horizon > 1)} before "first". Give a later "first"'
-            f"{', or a shorter horizon' * (horizon > 1)}."
-        )
+        cure = 'Give a later "first", or a shorter horizon.' if horizon > 1 else 'Give a later "first".'
+        raise InputError(f'No data are known {counted(horizon, "period")} before "first". {cure}')
     return first
 
 
 def _require_affordable(method: Method, schedule: Schedule) -> None:
     count, cure = len(schedule.periods), 'Give a later "first".'
     require_at_most(count * schedule.horizon, MAX_STEPS, "steps (forecasts x horizon)", cure)
+    if isinstance(method, Naive):
+        return
     if isinstance(method, Forgetting):
         fitted, states = method.window is None and method.discount is None, schedule.X.shape[1]
         if not fitted:
             return
     else:
         regression = regression_of(method.model)
+        regression.refuse_bounds()
         fitted, states = bool(regression.method or regression.has_open_parameters), regression.motion.states
         if is_one_pass(regression, schedule):
             return
@@ -155,8 +187,8 @@ def _require_affordable(method: Method, schedule: Schedule) -> None:
     require_at_most(
         count * len(schedule.y) * states**2, MAX_FITTED_WORK if fitted else MAX_FILTERED_WORK, what, cure
     )
-    require_at_most(count * fitted, MAX_FITS, "fits", cure)
-    if method.name == "bayes":
+    require_at_most(count if fitted else 0, MAX_FITS, "fits", cure)
+    if isinstance(method, Sampled):
         require_at_most(
             count * len(schedule.y), MAX_SAMPLED_ROWS, 'steps for "bayes" (forecasts x rows)', cure
         )
@@ -164,9 +196,11 @@ def _require_affordable(method: Method, schedule: Schedule) -> None:
 
 def _forecasts(method: Method, schedule: Schedule) -> Forecasts:
     def run() -> Forecasts:
+        if isinstance(method, Naive):
+            return naive_forecasts(method, schedule)
         if isinstance(method, Forgetting):
             return forgetting_forecasts(method, schedule)
-        if method.name == "bayes":
+        if isinstance(method, Sampled):
             from tvp_engine.backtesting.posteriors import posterior_forecasts  # the sampler is slow to import
 
             return posterior_forecasts(method.model, schedule)
@@ -187,9 +221,9 @@ def _common_rows(methods: list[Method], records: list[Forecasts], schedule: Sche
 
 
 def _setting(model: Model, count: int, horizon: int) -> str:
-    given = ", given the actual X of the period forecast" * bool(model.x_names)
-    ahead = f"{horizon} period{'s' * (horizon > 1)} ahead"
-    return f"The benchmark. All are scored on {count:,} forecast{'s' * (count > 1)}, {ahead}{given}."
+    given = ", given the actual X of the period forecast" if model.x_names else ""
+    ahead = f"{counted(horizon, 'period')} ahead"
+    return f"The benchmark. All are scored on {counted(count, 'forecast')}, {ahead}{given}."
 
 
 def _verdict(found: Score, benchmark: Score) -> str:
@@ -209,6 +243,8 @@ def _remarks(method: Method, record: Forecasts, schedule: Schedule) -> list[str]
         remarks.append(f"{lost:,} of the rows had no forecast, and are left out for all ({reason}).")
     if record.stale:
         remarks.append(f"{len(record.stale)} of the fits did not converge, and the one before served.")
+    if isinstance(method, Naive):
+        remarks.append("It uses y alone.")
     if names := left_out(method):
         remarks.append(f"It leaves out {' and '.join(names)}.")
     return remarks

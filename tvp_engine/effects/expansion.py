@@ -98,7 +98,9 @@ def _unknown(name: str, names: Sequence[str]) -> InputError:
         cure = f"Did you mean [{by_folded[meant][:30]}]?"
     else:
         cure = "A name with signs or brackets in it goes between [ and ]."
-    shown = ", ".join(each[:18] for each in names[:_SHOWN_NAMES]) + ", ..." * (len(names) > _SHOWN_NAMES)
+    shown = ", ".join(each[:18] for each in names[:_SHOWN_NAMES])
+    if len(names) > _SHOWN_NAMES:
+        shown += ", ..."
     return InputError(f'expression: "{name[:30]}" is not among the coefficients ({shown}). {cure}')
 
 
@@ -117,15 +119,24 @@ def _long_run(argument: Expression, model: Model, sample: Sample) -> Expression:
         raise _unknown(argument.text, names)
     for j in sorted(own):
         _position(_folded(names[j]), [_folded(name) for name in names])  # refuses a name that is repeated
-    own |= set(lags_among_regressors(sample.data.X[:, min(own)], sample))
     of_y = {j for j, name in enumerate(names) if _folded(name) != _series(name) == y_name}
-    of_y |= set(lags_among_regressors(model.y.ravel(), sample))
+    sources = ((sample.data.X[:, min(own)], argument.text), (model.y.ravel(), model.y_names[0]))
+    made = [(name, lags_among_regressors(values, name, sample)) for values, name in sources]
+    for known, (_, found) in zip((own, of_y), made, strict=True):
+        known |= {j for j, each in found.items() if each.is_sure}
+    for series, found in made:
+        for j in sorted(found.keys() - own - of_y):
+            raise InputError(
+                f'expression: "{names[j][:30]}" looks like a lag of "{series[:30]}", but their values '
+                'differ, so long run cannot tell whether to count it. Use "ylags" or "xlags" in its place, '
+                "or write it out, as in oil / (1 - [last y])."
+            )
     if own & of_y:
         raise InputError("expression: long run is the effect of a regressor on y. Name a regressor, not y.")
     if len(own | of_y) == 1 and not any(_LAG.fullmatch(_folded(name)) for name in names):
         raise InputError(
-            'expression: long run needs lags of y or of that regressor. Add "ylags" or "xlags"; in a panel '
-            "with lag columns of your own, write it out, as in oil / (1 - [last y])."
+            'expression: long run needs lags of y or of that regressor. Add "ylags" or "xlags"; with lag '
+            "columns of your own, write it out, as in oil / (1 - [last y])."
         )
     if not of_y:
         return _sum(own)

@@ -1,7 +1,7 @@
 """The estimate and its band: exact where the expression allows, and from drawn paths elsewhere."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from tvp_engine.effects.ratios import NormalPath, as_ratio
 from tvp_engine.errors import InputError
 from tvp_engine.inference import inference_of, resolved
 from tvp_engine.limits import MAX_SIMULATED_NUMBERS, fewest_draws, require_at_most
-from tvp_engine.model.from_python import Options, stated
+from tvp_engine.model.from_python import Drift, Numbers, Options, Setting, stated
 from tvp_engine.model.regression import Regression, regression_of
 from tvp_engine.model.spec import Model
 from tvp_engine.support.data import Array, Labelled, normal_reach, one_of, quiet
@@ -31,19 +31,42 @@ class Effect:
 
 
 def effect(
-    y: Any,
-    X: Any,
-    q: Any,
+    y: Numbers,
+    X: Numbers | None,
+    q: Drift | None,
     expression: str,
-    r: Any = None,
+    r: Setting | None = None,
     *,
     level: float = 0.95,
     uncertainty: str = UNCERTAINTIES[0],
     **options: Unpack[Options],
 ) -> Effect:
-    """The path of an expression in the coefficients' names, such as "-const / unemp" or "long run(oil)".
+    """The path of a function of the coefficients, with its band.
 
-    `uncertainty="q"` lets the band allow for the parameters that maximum likelihood estimates.
+    Parameters
+    ----------
+    y, X, q, r
+        As in `smooth`.
+    expression : str
+        In the names of the coefficients, such as "-const / unemp" or "long run(oil)".
+    level : float
+        Of the band.
+    uncertainty : {"path", "q"}
+        "q" lets the band allow for the parameters that maximum likelihood estimates.
+    **options
+        Those of `smooth`, such as `const` and `drifting`.
+
+    Returns
+    -------
+    Effect
+        The estimate and its bounds, for each row of y.
+
+    Examples
+    --------
+    >>> unemp, noise = np.random.default_rng(0).normal([[6], [0]], [[1], [0.2]], (2, 100))
+    >>> nairu = effect(5 - unemp + noise, unemp, 0, "-const / unemp", const=True, names=["unemp"])
+    >>> print(nairu.estimate[-1].round(1))
+    5.0
     """
     if not isinstance(expression, str):
         raise InputError('expression must be text, such as "-const / unemp".')
@@ -86,15 +109,15 @@ def _simulated(
         draws * regression.sample.data.X.size,
         MAX_SIMULATED_NUMBERS,
         "numbers for a simulated band (draws x rows x coefficients)",
-        "Use fewer rows" + " or draws" * (draws > FEWEST_DRAWS) + ".",
+        "Use fewer rows or draws." if draws > FEWEST_DRAWS else "Use fewer rows.",
     )
     coef, paths = paths_of(regression, draws, model.seed, uncertainty)
 
     def band(part: Expression) -> tuple[Array, Array]:
         """A draw in which it is undefined counts as beyond both bounds."""
         values, tail = value_of(part, paths), (1 - level) / 2
-        lower = np.quantile(np.nan_to_num(values, nan=-np.inf), tail, axis=0)
-        upper = np.quantile(np.nan_to_num(values, nan=np.inf), 1 - tail, axis=0)
+        lower = np.quantile(np.where(np.isnan(values), -np.inf, values), tail, axis=0)
+        upper = np.quantile(np.where(np.isnan(values), np.inf, values), 1 - tail, axis=0)
         return np.where(np.isfinite(lower), lower, np.nan), np.where(np.isfinite(upper), upper, np.nan)
 
     bands = [band(part) for part in (tree, *dict.fromkeys(denominators(tree, coef)))]
