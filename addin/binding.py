@@ -34,7 +34,8 @@ def bind(form: Form, cells: Sequence[object], all_settings: Callable[[], Collect
     if not form.options and not all(map(_is_empty, grids[count:])):
         raise InputError(f"Too many arguments. The form is {form.signature}.")
     left_out = {name.lower(): name for name in form.arguments if name not in values}
-    repeated = []
+    repeated: list[Grid] = []
+    typed: set[str] = set()
     for name, value, in_block in _pairs(grids[count:]):
         word = name.strip().lower()
         if in_block and word in left_out:
@@ -50,13 +51,15 @@ def bind(form: Form, cells: Sequence[object], all_settings: Callable[[], Collect
         if not _is_empty(value):
             require_rectangle(value, name)
             values[name] = value
-            repeated += [value] * (name == REPEATABLE)
+            if name == REPEATABLE:
+                repeated.append(value)
+            typed = typed - {name} if in_block else typed | {name}
     for name in form.arguments:
         if name in values:
             require_rectangle(values[name], name)
         elif name in form.required:
             raise InputError(f"{name} is missing or blank. The form is {form.signature}.")
-    return Call(values, form.outputs, tuple(repeated))
+    return Call(values, form.outputs, tuple(repeated), frozenset(typed))
 
 
 def _refuse_early_option(form: Form, name: str, values: dict[str, Grid]) -> None:
@@ -114,6 +117,6 @@ def _pairs(grids: list[Grid]) -> Iterator[tuple[str, Grid, bool]]:
 
 def _option_name(cell: object) -> str:
     if not isinstance(cell, str) or is_blank(cell) or error_name(cell):
-        cure = ' For a constant, write "const", TRUE.' * isinstance(cell, bool)
+        cure = ' For a constant, write "const", TRUE.' if isinstance(cell, bool) else ""
         raise InputError(f'Expected the name of an option, such as "output", but found {shown(cell)}.{cure}')
     return cell

@@ -19,6 +19,7 @@ class Call:
     values: dict[str, Grid]
     outputs: tuple[str, ...]
     more_regressors: tuple[Grid, ...] = ()  # each range that the option "x" was given
+    typed: frozenset[str] = frozenset()  # the options written in the formula, and not found in a block
 
     def __contains__(self, name: str) -> bool:
         return name in self.values
@@ -26,6 +27,11 @@ class Call:
     @property
     def output(self) -> str:
         return self.choice("output", self.outputs)
+
+    def refuse_typed(self, name: str, reason: str) -> None:
+        """For an option that this output would ignore. A block may hold it for other formulas."""
+        if name in self.typed:
+            raise InputError(f'"{name}" does nothing to the output "{self.output}": {reason}')
 
     def cell(self, name: str) -> Any:
         """The one cell of a value, or None."""

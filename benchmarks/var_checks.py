@@ -13,6 +13,7 @@ import pandas as pd
 import tvp_engine
 from benchmarks.timing import print_table
 from tvp_engine.autoregressions import Autoregression
+from tvp_engine.model.from_python import Drift
 from tvp_engine.support.data import Array
 
 DATES, HORIZON, TRAINING = ("1975Q1", "1981Q3", "1996Q1"), 20, 40
@@ -48,7 +49,7 @@ def simulated(
     return Y, matrices, factors
 
 
-def coverage(world: str, q: str | float = "bayes", samples: int = SAMPLES) -> Array:
+def coverage(world: str, q: Drift = "bayes", samples: int = SAMPLES) -> Array:
     """The shares held: of the responses at once, after 1 to 4 periods and 5 to 8; and of volatilities."""
     held = []
     for seed in range(samples):
@@ -97,7 +98,7 @@ def beside_bvarsv(found: Autoregression) -> dict[str, list[float]]:
     return rows
 
 
-def beside_connectedness(q: str | float) -> list[float]:
+def beside_connectedness(q: Drift) -> list[float]:
     """Our mean total index and theirs, the correlation of the paths, and the tables' largest gap."""
     data, path, table = (
         reference(name) for name in ("data_fx4", "connectedness_path", "connectedness_table")

@@ -13,12 +13,15 @@ from addin.functions.fitting import SUMMARY_HEADER, feed, summary_rows
 from addin.functions.paths import covariance_periods, window_table
 from addin.functions.shared import ESTIMATE_OUTPUTS, LEVEL, MODEL_OPTIONS, PERIOD2, SEED, SMOOTH_OUTPUTS, Q, Y
 from addin.inputs.model import read_level, read_model, read_periods
-from addin.inputs.observations import Observations, read_observations
+from addin.inputs.observations import Observations, header_name, read_observations
+from addin.inputs.settings import without_numeric_header
+from addin.parsing import is_word, read_rows, transposed, used_length
 from tvp_engine.errors import InputError
+from tvp_engine.findings import sentences
+from tvp_engine.model.blocks import Block
 
 if TYPE_CHECKING:
-    from tvp_engine.autoregressions import Autoregression
-    from tvp_engine.forecasting import Forecast
+    from tvp_engine.autoregressions import Autoregression, Projection
 
 LAGS = Argument("lags", "The number of lags; 1 if left out.")
 OPTIONS = (
@@ -43,6 +46,11 @@ OPTIONS = (
         '"unit"',
     ),
     Option(
+        "given",
+        'A scenario for "forecast": a row for each period ahead and a column for each series, blank where '
+        "free. Under a header, some of the series will do.",
+    ),
+    Option(
         "draws",
         "The number of simulations.",
         '499 for "inefficiency", 2000 for "impulse_bands", 10000 for "forecast"; "bayes" keeps 1000',
@@ -60,7 +68,9 @@ OUTPUTS = SMOOTH_OUTPUTS | {
     "inefficiency": "Three columns: the multiplier's distance from the identity (spectral norm), then the "
     "bootstrap band in which it lies if y is not predictable. Above the band, y is predictable. "
     "For several series it depends on their units.",
-    "forecast": "Three columns for each series: forecast, lower, upper.",
+    "forecast": "Three columns for each series: forecast, lower, upper. It starts after the last complete "
+    'row, so it fills the blanks of a ragged end. With "given", notes follow the last row.',
+    "forecast_notes": "A column of what to know about that forecast, such as how to narrow a wide band.",
     "summary": "TVP_FIT's table for each equation, then notes on the whole system.",
     "q": "The variances of the drift, as one row.",
     "r": "The variance of the noise of each equation.",
@@ -75,36 +85,87 @@ def read_autoregression(call: Call, data: Observations) -> "Autoregression":
     return autoregression_of(read_model(call, data)[1], call.whole("lags", 1, least=1))
 
 
-def forecast_autoregression(call: Call, result: "Autoregression", horizon: int) -> "Forecast":
+def forecast_autoregression(call: Call, result: "Autoregression", horizon: int) -> "Projection":
     return result.forecast(horizon, read_level(call), **var_shocks.read_simulation(call))
+
+
+def _read_given(call: Call, data: Observations) -> Block | None:
+    """It lies as the data do. Its blanks are free values, so none may be trimmed from its start."""
+    if "given" not in call:
+        return None
+    grid = transposed(call.numeric("given")) if data.across else call.numeric("given")
+    grid, labels = without_numeric_header(grid, data, data.y_names)
+    if any(map(is_word, grid[0])):
+        grid, labels = grid[1:], tuple(header_name(cell, "") for cell in grid[0])
+    if not (grid := grid[: used_length(grid)]):
+        return None
+    unit = "column" if data.across else "row"
+    values = read_rows(
+        grid, lambda series, row: f"given: {unit} {row + 1 + bool(labels)} of series {series + 1}"
+    )
+    return Block("given", values, columns=labels)
+
+
+def _forecast(call: Call, data: Observations) -> Table:
+    given, horizon = _read_given(call, data), var_shocks.read_horizon(call)
+    if given and "horizon" not in call:
+        horizon = max(horizon, len(given.values))
+    result = read_autoregression(call, data)
+    found = result.forecast(horizon, read_level(call), **var_shocks.read_simulation(call), given=given)
+    notes = [[each] for each in sentences(found.findings, "cell")]
+    if call.output == "forecast_notes":
+        return layout.padded(notes or [["No notes."]])
+    table = layout.forecast(data, found, "bands")
+    if given is None:  # saved workbooks have no room for more rows
+        return table
+    return layout.oriented(data, layout.padded([*layout.oriented(data, table), *notes]))
+
+
+def _refuse_ignored(call: Call) -> None:
+    """Where a reader would take the output to obey the option. A path plainly has every period."""
+    output = call.output
+    if output.startswith("forecast"):
+        call.refuse_typed(
+            "period", "it starts where the data end. To forecast from earlier, end the range there."
+        )
+        call.refuse_typed("shock", 'for a scenario, use "given".')
+    else:
+        call.refuse_typed("given", 'it is a scenario for "output", "forecast".')
+    if output != "cov":
+        call.refuse_typed("period2", 'only "cov" runs across two periods. Use a formula for each.')
+    shock = call.choice("shock", var_shocks.SHOCKS) if "shock" in call.typed else ""
+    if output.startswith(("fevd", "history")) and not shock.startswith("cholesky"):
+        call.refuse_typed("shock", 'its shocks are Cholesky ones. "spillover_table" has generalised shares.')
+    if output.startswith("spillover") and shock != "generalised":
+        call.refuse_typed("shock", 'its shocks are generalised ones. "fevd" has Cholesky shares.')
 
 
 def _estimates(call: Call, data: Observations, result: "Autoregression") -> Table:
     if call.output != "summary":
-        if result.system.is_bayes and len(data.y_names) > 1:
+        if result.is_joint:
             raise InputError(
                 'Under "bayes" a VAR has no one q or r to feed to another formula. "summary" has the '
                 'drift of each triangular equation, and "volatility" the size of the errors.'
             )
         return feed(result.fits(None), call.output)
     rows, fits = [SUMMARY_HEADER], result.fits(read_level(call))
-    is_joint = result.system.is_bayes and len(fits) > 1
-    common = [note for note in fits[0].notes if is_joint and all(note in fit.notes for fit in fits)]
+    common = [note for note in fits[0].notes if result.is_joint and all(note in fit.notes for fit in fits)]
     for name, fit in zip(data.y_names, fits, strict=True):
         rows += [["equation", name], *(row for row in summary_rows(fit) if row[1] not in common)]
-    return layout.padded([*rows, *(["note on the system", note] for note in (*result.notes(), *common))])
+    return layout.padded(
+        [*rows, *(["note on the system", note] for note in (*sentences(result.findings, "cell"), *common))]
+    )
 
 
 def _table(call: Call, data: Observations) -> Table:
     output, level = call.output, read_level(call)
-    if output in var_shocks.OUTPUTS:
+    _refuse_ignored(call)
+    if output.startswith("forecast"):
+        return _forecast(call, data)
+    if output in var_shocks.OUTPUTS | var_shocks.OF_SEVERAL:
         return var_shocks.table(call, data, lambda: read_autoregression(call, data))
     result = read_autoregression(call, data)
     names, series = list(result.system.names), data.y_names
-    if output == "forecast":
-        return layout.forecast(
-            data, forecast_autoregression(call, result, var_shocks.read_horizon(call)), "bands"
-        )
     if output in ("summary", "q", "r"):
         return _estimates(call, data, result)
     if output == "cov":
@@ -153,7 +214,7 @@ def TVP_AR(call: Call) -> Table:
     "A vector autoregression whose coefficients drift.",
     arguments=(Argument("Y", "The series, one column each.", True, data=True), LAGS, Q),
     options=OPTIONS,
-    outputs=OUTPUTS,
+    outputs=OUTPUTS | var_shocks.OF_SEVERAL,
     example='=TVP_VAR(B1:D200, 2, "bayes", "const", TRUE, "output", "impulse_bands", "shock", "cholesky")',
     details='With q = "bayes" the volatilities and same-period effects drift too, and every result '
     "depends on the order of the series. With any other q each equation is estimated apart, with its own q "

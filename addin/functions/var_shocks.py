@@ -33,6 +33,15 @@ OUTPUTS = {
     "spillover_table": 'A labelled table at "period": the percent of each row\'s variance that comes from '
     "each column's shocks, with the sums to and from the others, and the total index where they meet.",
     "explosive": 'One cell: the share of the draws at "period" whose responses grow without end.',
+    "history": "For each series, the part of it that each Cholesky shock has caused, then its path with no "
+    "shocks, which holds all that the drift explains. They add up to the data.",
+    "history_bands": 'Under "bayes": three columns for each of "history".',
+    "long_run": "The level to which each period's coefficients would take each series; #N/A where they never "
+    'settle. Under "bayes", three columns: the median and band of the draws that settle, if half do.',
+}
+OF_SEVERAL = {
+    "correlation": 'The correlation of each pair of errors in each period. Only under "bayes" does it move, '
+    "and then each pair has three columns: median, lower, upper.",
 }
 
 
@@ -91,6 +100,16 @@ def table(call: Call, data: Observations, estimate: Callable[[], "Autoregression
         return _spillover_table(data, result.spillover_table(period, horizon))
     if output == "explosive":
         return [[result.explosive(period, **read_simulation(call))]]
+    if output == "history":
+        return layout.path(data, result.history(), result.system.parts)
+    if output == "history_bands":
+        return layout.path(data, *_banded(result.history_bands(level), result.system.parts))
+    if output in ("long_run", "correlation"):
+        if output == "long_run":
+            found, names = result.long_run(level), layout.suffixed(data.y_names, "long run")
+        else:
+            found, names = result.correlation(level), layout.suffixed(result.system.pairs, output)
+        return layout.path(data, *(_banded(found, names) if result.has_draws else (found.estimate, names)))
     if output == "volatility":
         return layout.path(
             data, *_banded(result.volatility(level, shock), layout.suffixed(data.y_names, output))

@@ -89,7 +89,7 @@ def read_observations(call: Call, y_name: str = "y", several: bool = False) -> O
     grids = {name: call.values[name] for name in (y_name, "X", "time") if name in call}
     extra = [f"x ({at + 1})" if at else "x" for at in range(len(call.more_regressors))]
     grids |= zip(extra, call.more_regressors, strict=True)
-    regressors = ["X"] * ("X" in grids) + extra
+    regressors = ["X", *extra] if "X" in grids else extra
     first = grids[y_name]
     across = len(first[0]) > (used_length(first) if several else 1) and (several or len(first) == 1)
     if across:

@@ -1,5 +1,5 @@
 """Time-varying autoregressions and vector autoregressions (Ito, section 4)."""
 
-from tvp_engine.autoregressions.result import Autoregression, autoregression
+from tvp_engine.autoregressions.result import Autoregression, Projection, autoregression
 
-__all__ = ["Autoregression", "autoregression"]
+__all__ = ["Autoregression", "Projection", "autoregression"]

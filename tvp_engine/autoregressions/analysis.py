@@ -2,14 +2,18 @@
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
 
 from tvp_engine.autoregressions import responses
 from tvp_engine.autoregressions.system import System
+from tvp_engine.findings import Finding
 from tvp_engine.limits import MAX_SIMULATED_NUMBERS, require_at_most
 from tvp_engine.support.data import Array, probability
+
+if TYPE_CHECKING:
+    from tvp_engine.fitting import Fit
 
 BATCH_NUMBERS = 100_000  # of the lag matrices at once, which keeps the work in the processor's cache
 MAX_WORK = 20_000_000_000  # multiplications, about half a minute
@@ -17,11 +21,20 @@ SPILLOVER_WORK, FEWEST_SPILLOVER_DRAWS = 100_000_000, 200  # for each step of th
 ROOT_WORK, FEWEST_ROOT_DRAWS = 30_000_000, 100  # draws x (series x lags) cubed
 
 
+class Step(NamedTuple):
+    """One coming period. On the last axis, column 0 has the point forecast and the others have draws."""
+
+    values: Array  # (s, columns)
+    coef: Array  # (s, k, columns)
+    cholesky: Array  # (s, s, columns) of the period's surprises
+
+
 class Estimates(Protocol):
     """`matrices` and `cholesky` are as in `responses`, with an axis for periods and one for draws."""
 
     system: System
-    draws: int
+    draws: int  # 1 for a point estimate, which gives no band through time
+    is_joint: bool  # whether one equation's coefficients rest on the y of another
 
     @property
     def coef(self) -> Array: ...
@@ -31,11 +44,16 @@ class Estimates(Protocol):
     def fitted(self) -> Array: ...
     def band(self, level: float) -> tuple[Array, Array]: ...
     def covariance(self, *positions: int) -> Array: ...
+    def coefficients(self, position: int) -> Array: ...
     def matrices(self, periods: slice) -> Array: ...
     def cholesky(self, periods: slice) -> Array: ...
     def volatility(self, level: float, orthogonal: bool) -> Array: ...
     def drawn(self, position: int, draws: int, seed: int) -> tuple[Array, Array]: ...
-    def forecast(self, horizon: int, level: float, draws: int, seed: int) -> Array: ...
+    def future(self, draws: int, seed: int, horizon: int) -> Iterator[Step]: ...
+    def exact_first_se(self) -> Array | None: ...
+    def fits(self, level: float | None) -> list["Fit"]: ...
+    def findings(self) -> Iterator[Finding]: ...
+    def steadier(self) -> dict[str, str]: ...
 
 
 def quantiles(draws: Array, level: float) -> Array:
@@ -144,7 +162,7 @@ def _root_draws(system: System) -> int:
 def explosive_share(system: System, matrices: Array) -> float:
     """Of the draws of (lags, s, s, draws)."""
     stride = max(matrices.shape[-1] // _root_draws(system), 1)
-    return float(responses.is_explosive(matrices[..., ::stride]).mean())
+    return float(np.mean(responses.largest_root(matrices[..., ::stride]) > responses.UNIT_ROOT))
 
 
 def explosive_share_throughout(estimates: Estimates) -> float:

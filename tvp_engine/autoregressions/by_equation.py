@@ -1,12 +1,16 @@
 """An autoregression whose q is given or is one estimate: each equation apart, then their errors joined."""
 
+from collections.abc import Iterator
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tvp_engine.autoregressions import projection
+from tvp_engine.autoregressions import notes, projection
+from tvp_engine.autoregressions.analysis import Step
 from tvp_engine.autoregressions.system import System
 from tvp_engine.errors import InputError
+from tvp_engine.findings import Finding, cure, note, warning
 from tvp_engine.inference import inference_of
 from tvp_engine.inference.ahead import factor_of
 from tvp_engine.model.state_space import StateSpace
@@ -14,6 +18,9 @@ from tvp_engine.smoothing import smooth_of
 from tvp_engine.solvers.likelihood import evaluate, innovations
 from tvp_engine.support.data import Array, generator, normal_reach, probability
 from tvp_engine.weights import covariance_across
+
+if TYPE_CHECKING:
+    from tvp_engine.fitting import Fit
 
 # Where the drift brings more of the variance of a period's surprise, the noise alone would size a shock
 # over a tenth too small, and maximum likelihood can leave no noise at all.
@@ -25,8 +32,10 @@ class Apart:
     """Everything is over the regressions' periods. `Triangular` answers the same questions for "bayes"."""
 
     draws = 1  # the length of the last axis of `matrices` and `cholesky`
+    is_joint = False
 
     def __init__(self, system: System) -> None:
+        system.stated[0].refuse_bounds()
         self.system, found = system, [smooth_of(equation) for equation in system.equations]
         self.coef, self.se = np.hstack([each.coef for each in found]), np.hstack([each.se for each in found])
         self.fitted = np.column_stack([each.fitted for each in found])
@@ -37,6 +46,10 @@ class Apart:
 
     def covariance(self, *positions: int) -> Array:
         return np.array([covariance_across(equation, *positions) for equation in self.system.equations])
+
+    def coefficients(self, position: int) -> Array:
+        """(s, k, draws)"""
+        return self.coef[position].reshape(len(self.system.series), -1, 1)
 
     def matrices(self, periods: slice) -> Array:
         """(lags, s, s, periods, draws)"""
@@ -121,10 +134,40 @@ class Apart:
         cholesky = self._sizes[:, position, None] * factor
         return np.moveaxis(system.lag_matrices(coef), 0, -1).copy(), np.moveaxis(cholesky, 0, -1).copy()
 
-    def forecast(self, horizon: int, level: float, draws: int, seed: int) -> Array:
-        return projection.project(
-            self.system, self.correlation_factor, horizon, level, draws, generator(seed)
-        )
+    def future(self, draws: int, seed: int, horizon: int) -> Iterator[Step]:
+        return projection.future_apart(self.system, self.correlation_factor, draws, generator(seed))
+
+    def exact_first_se(self) -> Array:
+        return projection.first_se(self.system)
+
+    def fits(self, level: float | None) -> list["Fit"]:
+        from tvp_engine.fitting import fit_of
+
+        return [fit_of(each, level, cache=True) for each in self.system.stated]
+
+    def steadier(self) -> dict[str, str]:
+        return notes.steady_lags(self.system)
+
+    def findings(self) -> Iterator[Finding]:
+        system = self.system
+        for name, share in zip(system.series, self.drift_shares, strict=True):
+            if share > MAX_DRIFT_SHARE:
+                text = (
+                    f"The drift, and not the noise, brings {share:.0%} of the variance of the surprises in "
+                    f'"{name[:40]}", so its shock and its volatility count both.'
+                )
+                if system.stated[0].method is None:
+                    yield note("drift_for_noise", text)
+                else:
+                    advice = "Changing volatility looks like this: try {0}."
+                    yield warning("drift_for_noise", text, advice, cure(q="bayes"))
+        if len(system.series) > 1:
+            yield notes.on_order('Cholesky shocks, "fevd" and "history" depend')
+            yield note(
+                "units",
+                '"inefficiency" depends on the units of the series, since it adds up their effects on one '
+                "another. Give them all the same units, such as percent.",
+            )
 
 
 def _surprise(model: StateSpace) -> Array:

@@ -9,10 +9,12 @@ import numpy as np
 from tvp_engine.errors import InputError
 from tvp_engine.limits import MAX_SIMULATED_NUMBERS, require_at_most
 from tvp_engine.model.blocks import Block
+from tvp_engine.model.drifting import with_drifting_as_structure
 from tvp_engine.model.options import Reads
 from tvp_engine.model.regression import Regression, regression_of
 from tvp_engine.model.sample import Sample
 from tvp_engine.model.spec import OPTIONS, Model
+from tvp_engine.model.structures import split_list
 from tvp_engine.support.data import Array
 
 _BY_EQUATION = [
@@ -49,12 +51,28 @@ def shares(model: Model, equation: int, sample: Sample, lags: int) -> Model:
     return replace(model, **own)
 
 
+def without_last_rows(model: Model, count: int) -> Model:
+    """Of one equation, whose rows are its periods."""
+    assert model.X is not None
+    own: dict[str, Any] = {
+        name: value.part(0, slice(-count))
+        for name, each in OPTIONS.items()
+        if each.over_periods
+        and isinstance(value := getattr(model, name), Block)
+        and value.values.shape[:1] == model.y.shape
+    }
+    return replace(model, y=model.y[:-count], X=model.X[:-count], **own)
+
+
 def _share(
     given: Block, equation: int, series: Sequence[str], names: Sequence[str], sample: Sample, lags: int
 ) -> Block:
     """The part of a setting that belongs to one equation and to the periods after the lags."""
     rows, count = sample.length, len(series)
     each = 1 if given.name in _OF_THE_NOISE else len(names)
+    is_across = given.values.ndim == 2 and len(given.values) < rows == given.values.shape[1]
+    if is_across and rows not in (each, count * each):
+        given = Block(given.name, given.values.T, given.columns, given.rows)
     every = [f"{one}: {name}" for one in series for name in names]
     if count > 1 and (given.name in _OF_THE_NOISE or given.is_labelled_by(series)):
         given, each = Block(given.name, given.by(series)), 1
@@ -95,6 +113,11 @@ def triangular(
             'b0 and p0 cannot go with a VAR under q = "bayes", whose equations are estimated in triangular '
             'form, with other coefficients. Leave them out, or use q = "ml".'
         )
+    if models[0].impose:
+        raise InputError(
+            '"impose" cannot go with a VAR under q = "bayes", whose equations are estimated in triangular '
+            'form, with other coefficients. Leave it out, or use q = "ml".'
+        )
     numbers = FEWEST_DRAWS * len(X) * len(models) * (X.shape[1] + len(models))
     what = f"numbers ({FEWEST_DRAWS} draws x periods x coefficients)"
     require_at_most(numbers, MAX_SIMULATED_NUMBERS, what, "Use fewer rows, lags or series.")
@@ -117,11 +140,12 @@ def _least_squares(y: Array, X: Array) -> Array:
 
 def _with_surprises(model: Model, alone: Regression, surprises: Array, names: tuple[str, ...]) -> Regression:
     """One value of a setting covers the new coefficients too; a value for each leaves them the default."""
+    model = with_drifting_as_structure(model)
     assert alone.bayes is not None and model.X is not None
     structure, prior = model.structure, alone.bayes.drift_prior
     if structure is not None:
-        kinds = structure.by(model.names).ravel().tolist()
-        structure = Block(structure.name, np.array(kinds + ["rw"] * len(names) * (len(kinds) > 1)))
+        kinds = split_list(structure.by(model.names).ravel().tolist())
+        structure = Block(structure.name, np.array(kinds + ["rw"] * len(names) if len(kinds) > 1 else kinds))
     if prior is not None and len(prior) > 1:
         if len(prior) != len(model.names):
             raise InputError(

@@ -9,14 +9,20 @@ from tvp_engine.errors import InputError
 from tvp_engine.solvers.paths import stacked
 from tvp_engine.support.data import Array
 
+ROUNDING = 1e-10  # a root this near to 1 is a unit root, as where the lags are made to sum to 1
+
 
 def multipliers(matrices: Array) -> Array:
-    """(T, s, s) inv(I - A_1 - ... - A_p) of (T, lags, s, s); NaN at an exact unit root."""
+    """(T, s, s) inv(I - A_1 - ... - A_p) of (T, lags, s, s); NaN at a unit root."""
     gap = np.eye(matrices.shape[-1]) - matrices.sum(axis=1)
     if gap.shape[1] == 1:
-        return 1 / np.where(gap == 0, np.nan, gap)
-    singular = (np.linalg.slogdet(gap)[0] == 0)[:, None, None]
-    return np.where(singular, np.nan, np.linalg.inv(np.where(singular, np.eye(gap.shape[1]), gap)))
+        return 1 / np.where(np.abs(gap) < ROUNDING, np.nan, gap)
+    singular = (
+        np.abs(np.linalg.det(gap)) < ROUNDING**0.5
+    )  # the roots are slow to find, so only these get them
+    singular[singular] = np.abs(np.linalg.eigvals(gap[singular])).min(axis=1) < ROUNDING
+    gap[singular] = np.eye(gap.shape[1])
+    return np.where(singular[:, None, None], np.nan, np.linalg.inv(gap))
 
 
 def inefficiency(multiplier: Array) -> Array:
@@ -24,8 +30,10 @@ def inefficiency(multiplier: Array) -> Array:
     excess = multiplier - np.eye(multiplier.shape[1])
     if excess.shape[1] == 1:
         return np.abs(excess[:, 0, 0])
-    squares = np.nan_to_num(np.swapaxes(excess, 1, 2) @ excess)
-    return np.where(np.isnan(excess[:, 0, 0]), np.nan, np.sqrt(np.linalg.eigvalsh(squares)[:, -1]))
+    squares = np.swapaxes(excess, 1, 2) @ excess
+    known, degrees = np.isfinite(squares).all(axis=(1, 2)), np.full(len(excess), np.nan)
+    degrees[known] = np.sqrt(np.linalg.eigvalsh(squares[known])[:, -1])
+    return degrees
 
 
 def null_inefficiency(system: System, draws: int, random: np.random.Generator) -> Array:

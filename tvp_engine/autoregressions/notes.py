@@ -1,40 +1,75 @@
-"""What a reader of a whole system's results must know, in plain words."""
+"""What a reader of a whole system's results, or of its forecast, must know."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
-from tvp_engine.autoregressions import analysis
-from tvp_engine.autoregressions.by_equation import MAX_DRIFT_SHARE, Apart
+import numpy as np
+
+from tvp_engine.autoregressions.analysis import Estimates
+from tvp_engine.autoregressions.system import System
 from tvp_engine.estimation.notes import cautions
+from tvp_engine.findings import Finding, cure, note, warning
+from tvp_engine.support.data import Array
+from tvp_engine.support.plurals import counted
 
-# With more of the draws explosive, the bands of responses and forecasts fan out within a few years.
-MANY_EXPLOSIVE = 0.25
+# A band is of little use once it is this many times as wide as one that would have held as large a share of
+# the series' past changes over that many periods.
+TOO_WIDE = 2.0
+FEWEST_CHANGES = 30
+
+SCENARIO = note(
+    "scenario",
+    'This is no policy experiment. Every shock adjusts to bring about the "given" values, so it shows what '
+    "has usually gone with such a path, and not what choosing that path would cause.",
+)
 
 
-def notes(estimates: analysis.Estimates) -> Iterator[str]:
+def of_system(estimates: Estimates) -> Iterator[Finding]:
     system = estimates.system
-    yield from cautions(replace(system.stated[0], sample=system.sample, method=None))
-    if isinstance(estimates, Apart):
-        estimated = system.stated[0].method is not None
-        advice = ' Changing volatility looks like this: try q = "bayes".' if estimated else ""
-        for name, share in zip(system.series, estimates.drift_shares, strict=True):
-            if share > MAX_DRIFT_SHARE:
-                yield (
-                    f"The drift, and not the noise, brings {share:.0%} of the variance of the surprises in "
-                    f'"{name[:40]}", so its shock and its volatility count both.{advice}'
-                )
-    else:
-        share = analysis.explosive_share_throughout(estimates)
-        advice = " Responses and forecasts far ahead are then unreliable: try changes in place of levels."
-        yield (
-            f"Over all periods, {share:.0%} of the draws are explosive. They are kept, and responses are "
-            f"medians, which they cannot swamp.{advice * (share > MANY_EXPLOSIVE)}"
+    for each in cautions(replace(system.stated[0], sample=system.sample, method=None)):
+        yield note("skipped_periods", str(each))
+    yield from estimates.findings()
+
+
+def on_order(what_depends: str) -> Finding:
+    return note(
+        "order", f"{what_depends} on the order of the series: each answers at once only to those before it."
+    )
+
+
+def on_ragged_rows(count: int) -> Finding:
+    return note(
+        "ragged",
+        f"The data end in {counted(count, 'row')} with blanks. The forecast starts there, and fills the "
+        "blanks from the series that are known.",
+    )
+
+
+def on_width(estimates: Estimates, widths: Array, level: float) -> Iterator[Finding]:
+    """Of the band that is furthest beyond the data's own, at the last of `widths` (horizon, s)."""
+    system, horizon = estimates.system, len(widths)
+    changes = system.Y[horizon:] - system.Y[:-horizon]
+    changes = changes[~np.isnan(changes).any(axis=1)]
+    if len(changes) < FEWEST_CHANGES:
+        return
+    usual = np.diff(np.quantile(changes, [(1 - level) / 2, (1 + level) / 2], axis=0), axis=0)[0]
+    ratios = np.where(usual > 0, widths[-1] / usual, 0.0)
+    if ratios.max() > TOO_WIDE:
+        text = (
+            f'{counted(horizon, "period")} ahead, the band of "{system.series[ratios.argmax()][:24]}" is '
+            f"{ratios.max():,.1f} times as wide as its past changes suggest."
         )
-    if len(system.series) > 1:
-        ordered = "Every result depends" if system.is_bayes else 'Cholesky shocks and "fevd" depend'
-        yield f"{ordered} on the order of the series: each answers at once only to those before it."
-        if not system.is_bayes:
-            yield (
-                '"inefficiency" depends on the units of the series, since it adds up their effects on one '
-                "another. Give them all the same units, such as percent."
-            )
+        if settings := estimates.steadier():
+            advice = "Drift compounds over the horizon: try {0}."
+            yield warning("wide_forecast", text, advice, cure(**settings))
+        else:
+            yield warning("wide_forecast", text, "Use a shorter horizon, or changes in place of levels.")
+
+
+def steady_lags(system: System) -> dict[str, str]:
+    """The option that holds the lags' coefficients still, unless they are so or another option has a say."""
+    model, first = system.model, system.stated[0]
+    moves = first.motion.drifts[system.lag_columns].any() and (first.method or first.drift.any())
+    if not moves or model.structure or model.drift_prior or model.phi or model.impose:
+        return {}
+    return {"drifting": "const" if model.const else "none"}

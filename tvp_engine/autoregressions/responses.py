@@ -82,9 +82,9 @@ def spillovers(table: Array) -> tuple[Array, Array]:
     return table.sum(axis=0) - own, table.sum(axis=1) - own
 
 
-def is_explosive(matrices: Array) -> Array:
-    """(draws,) 1 where the companion matrix of (lags, s, s, draws) has a root outside the unit circle."""
+def largest_root(matrices: Array) -> Array:
+    """(draws,) the modulus, of the companion matrix of (lags, s, s, draws)."""
     lags, count, _, draws = matrices.shape
     companion = np.tile(np.eye(lags * count, k=-count), (draws, 1, 1))
     companion[:, :count] = matrices.transpose(3, 1, 0, 2).reshape(draws, count, -1)
-    return (np.abs(np.linalg.eigvals(companion)).max(axis=1) > UNIT_ROOT).astype(float)
+    return np.abs(np.linalg.eigvals(companion)).max(axis=1)

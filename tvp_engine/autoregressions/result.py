@@ -1,21 +1,28 @@
 """The smoothed autoregression, and the questions that can be put to it."""
 
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
+from tvp_engine.autoregressions import notes, scenario
+from tvp_engine.autoregressions.analysis import Estimates
 from tvp_engine.autoregressions.by_equation import Apart
 from tvp_engine.autoregressions.inefficiency import inefficiency, multipliers, null_inefficiency
+from tvp_engine.autoregressions.projection import project
 from tvp_engine.autoregressions.shocks import Shocks
-from tvp_engine.autoregressions.system import build
+from tvp_engine.autoregressions.system import System, build
 from tvp_engine.errors import InputError
+from tvp_engine.findings import Finding, sentences
 from tvp_engine.forecasting import Forecast, horizon_of
 from tvp_engine.inference import inference_of
 from tvp_engine.inference.ahead import FORECAST_DRAWS
 from tvp_engine.limits import require_draws, require_enough_draws
-from tvp_engine.model.from_python import Options, stated
+from tvp_engine.model.blocks import Block
+from tvp_engine.model.from_python import Drift, Numbers, Options, Setting, stated
 from tvp_engine.model.regression import Regression
 from tvp_engine.model.sample import Period
 from tvp_engine.model.spec import Model
@@ -30,14 +37,21 @@ from tvp_engine.support.data import (
     quiet,
     whole_number,
 )
-from tvp_engine.support.threads import on_every_core
 from tvp_engine.weights import GainRows, gain_rows
 
 if TYPE_CHECKING:
     from tvp_engine.fitting import Fit
 
 NULL_DRAWS = 499
+CHECKED_HORIZON, CHECKED_DRAWS = 20, 2000
 _OWN_CURE = ('"ylags" or "errors"', "more lags")  # for autocorrelated errors; those options are refused here
+
+
+@dataclass(frozen=True)
+class Projection(Forecast):
+    """A forecast, with what to know before using it: that it is a scenario, or that a band is too wide."""
+
+    findings: tuple[Finding, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -52,6 +66,7 @@ class Autoregression(Shocks):
 
     @cached_property
     def se(self) -> Labelled:
+        """(n, s * k) the standard errors of `coef`."""
         return self.system.label(self._estimates.se)
 
     @cached_property
@@ -61,6 +76,7 @@ class Autoregression(Shocks):
 
     @cached_property
     def resid(self) -> Labelled:
+        """y less `fitted`."""
         return self.system.by_series((self.system.Y[self.system.lags :] - self._estimates.fitted).T)
 
     @quiet
@@ -92,7 +108,7 @@ class Autoregression(Shocks):
     @quiet
     def null_band(self, level: float = 0.95, draws: int = NULL_DRAWS, seed: int = DEFAULT_SEED) -> Labelled:
         """(n, 2) where `inefficiency` lies, period by period, if y is not predictable. q is held fixed."""
-        if self.system.is_bayes:
+        if self.has_draws:
             raise InputError(
                 'The band of "inefficiency" holds q fixed, and "bayes" gives no one value of q. '
                 'Use q = "ml", or see whether the "bands" of the lags hold zero.'
@@ -104,9 +120,14 @@ class Autoregression(Shocks):
         band = np.quantile(degrees, [(1 - level) / 2, (1 + level) / 2], axis=0, method="weibull")
         return self.system.label(band.T, ("lower", "upper"))
 
+    @property
+    def is_joint(self) -> bool:
+        """Whether the equations share their errors, as those of a VAR under "bayes" do."""
+        return self._estimates.is_joint
+
     def _apart(self, what: str, cure: str) -> tuple[Regression, ...]:
         """The equations, where each one's coefficients rest on its own y alone."""
-        if self.system.is_bayes and len(self.system.series) > 1:
+        if self.is_joint:
             raise InputError(
                 f'{what} are of one equation at a time, and under q = "bayes" the equations of a VAR share '
                 f"their errors. {cure}"
@@ -115,7 +136,20 @@ class Autoregression(Shocks):
 
     @quiet
     def gain(self, period: Period = None, level: float = 0.95) -> GainRows:
-        """The weight of each period's y in its own equation's coefficients, with the lags taken as given."""
+        """The weight of each period's y in its own equation's coefficients, with the lags taken as given.
+
+        Parameters
+        ----------
+        period : int or label, optional
+            From 1, or of the index. The last by default.
+        level : float
+            The share of the weights that the window holds.
+
+        Returns
+        -------
+        GainRows
+            A column for each of `coef`.
+        """
         system, equations = self.system, self._apart("Gain rows", 'Use q = "ml", or TVP_AR.')
         found = [gain_rows(equation, system.position(period), level) for equation in equations]
         return GainRows(
@@ -133,6 +167,7 @@ class Autoregression(Shocks):
 
     @quiet
     def disturbances(self) -> Disturbances:
+        """The standardised smoothed noise of each series, and shocks of each coefficient."""
         equations = self._apart(
             "Outliers and breaks", 'The output "influence" shows which rows count for little.'
         )
@@ -142,64 +177,121 @@ class Autoregression(Shocks):
 
     @quiet
     def forecast(
-        self, horizon: int, level: float = 0.95, draws: int = FORECAST_DRAWS, seed: int = DEFAULT_SEED
-    ) -> Forecast:
-        """The mean iterates the expected coefficients; the bands allow for their error and drift.
+        self,
+        horizon: int,
+        level: float = 0.95,
+        draws: int = FORECAST_DRAWS,
+        seed: int = DEFAULT_SEED,
+        *,
+        given: Numbers | Mapping[str, Numbers] | Block | None = None,
+    ) -> Projection:
+        """Every series in the periods after the last complete row. Values known after it are kept.
 
-        Under "bayes" they allow for the error and drift in volatility too.
+        Parameters
+        ----------
+        horizon : int
+            The number of periods.
+        level, draws, seed
+            Of the simulated bands, which allow for the error and drift in the coefficients; under "bayes",
+            in the volatility too.
+        given : array, DataFrame or dict, optional
+            A scenario: a row for each period and a column for each series, NaN where free; or the paths of
+            some series under their names. All shocks adjust to meet it, so it is no policy experiment.
+
+        Returns
+        -------
+        Projection
+            The mean iterates the expected coefficients, and `se` is half the width of the 68% band.
         """
+        system, estimates = self.system, self._estimates
         horizon, draws = horizon_of(horizon, "horizon"), whole_number(draws, "draws", 1)
-        require_draws(draws, horizon * len(self.system.names))
+        known = scenario.conditions(system, scenario.as_block(given))
+        require_draws(draws, max(horizon, len(known)) * len(system.names))
         require_enough_draws(draws, probability(level))
-        found = self._estimates.forecast(horizon, level, draws, whole_number(seed, "seed", 0))
-        parts = [frozen(each[:, 0] if len(self.system.series) == 1 else each) for each in found]
-        if self.system.sample.data.index is None:
-            return Forecast(*parts)
-        import pandas as pd
+        findings = [notes.SCENARIO] if np.isfinite(known).sum() > np.isfinite(system.ragged).sum() else []
+        system.latest()  # refuses before any work is done
+        if ragged := len(system.ragged):  # or what is known of those rows would count twice
+            estimates = _estimates_of(build(system.model, system.lags, ragged))
+            findings.append(notes.on_ragged_rows(ragged))
+        found = project(estimates, known, horizon, level, draws, whole_number(seed, "seed", 0))
+        findings += notes.on_width(estimates, found[3] - found[2], level)
+        parts = [frozen(each[:, 0] if len(system.series) == 1 else each) for each in found]
+        if system.sample.data.index is not None:
+            import pandas as pd
 
-        index = pd.RangeIndex(1, horizon + 1, name="ahead")
-        return Forecast(
-            *(pd.DataFrame(each, index, list(self.system.series)).squeeze(axis=1) for each in parts)
-        )
+            index = pd.RangeIndex(1, horizon + 1, name="ahead")
+            parts = [pd.DataFrame(each, index, list(system.series)).squeeze(axis=1) for each in parts]
+        mean, se, lower, upper = parts
+        return Projection(mean, se, lower, upper, tuple(findings))
 
     def fits(self, level: float | None = 0.95) -> tuple["Fit", ...]:
         """The estimates of each equation; under "bayes", in its triangular form."""
-        from tvp_engine.fitting import fit_of
-
-        def own(index: int) -> "Fit":
-            return fit_of(self.system.stated[index], level, cache=True)
-
-        count = len(self.system.series)
-        fits = on_every_core(own, count) if self.system.is_bayes else map(own, range(count))
+        fits = self._estimates.fits(level)
         return tuple(
             replace(fit, notes=tuple(note.replace(*_OWN_CURE) for note in fit.notes)) for fit in fits
         )
 
+    @cached_property
     @quiet
-    def notes(self) -> tuple[str, ...]:
-        """On the whole system. Each of `fits` has those of its own equation."""
-        from tvp_engine.autoregressions.notes import notes
+    def findings(self) -> tuple[Finding, ...]:
+        """On the whole system, and on its forecast 20 periods ahead. Each of `fits` has its own."""
+        found = list(notes.of_system(self._estimates))
+        if not len(self.system.ragged):
+            with suppress(InputError):  # a system that gives no forecast has no band to be too wide
+                found += self.forecast(CHECKED_HORIZON, draws=CHECKED_DRAWS).findings
+        return tuple(found)
 
-        return tuple(notes(self._estimates))
+    def notes(self) -> tuple[str, ...]:
+        """`findings` as sentences."""
+        return sentences(self.findings, "python")
 
 
 def autoregression(
-    y: Any, lags: int = 1, q: Any = "ml", r: Any = None, **options: Unpack[Options]
+    y: Numbers, lags: int = 1, q: Drift | None = "ml", r: Setting | None = None, **options: Unpack[Options]
 ) -> Autoregression:
-    """Regress each column of y on `lags` lags of them all, with drifting coefficients (Ito 42, 43).
+    """Regress each column of y on lags of them all, with drifting coefficients (Ito 42, 43).
 
-    Each equation has its own q and scale. q, phi and b0 take the forms of `smooth` for one equation,
-    or one value for every coefficient of the system; r takes one value for each series.
-    With q = "bayes" the volatilities and the same-period effects drift too.
+    Parameters
+    ----------
+    y : array or DataFrame
+        (n,) or (n, s), from the series that is slowest to answer the others to the quickest.
+    lags : int
+        Of each series.
+    q : number, array or str
+        As in `smooth` for one equation, or a value for every coefficient of the system. Each equation has
+        its own estimate. Under "bayes" the volatilities and the same-period effects drift too.
+    r : number or array, optional
+        The variance of the noise of each series.
+    **options
+        Those of `smooth`, such as `const` and `drifting`. They apply to every equation.
+
+    Returns
+    -------
+    Autoregression
+        The paths, and methods for responses, history, forecasts and scenarios.
+
+    Examples
+    --------
+    >>> Y = np.random.default_rng(0).normal(size=(5000, 2))
+    >>> Y[1:, 0] += 0.5 * Y[:-1, 1]
+    >>> found = autoregression(Y, 1, q=0)
+    >>> print(found.impulse(horizon=1)[1, 0, 1].round(1))
+    0.5
+    >>> print(found.forecast(2, given={"y2": [4.0]}).mean[1, 0].round())
+    2.0
     """
     return autoregression_of(stated(y, None, q, r, options, several=True), whole_number(lags, "lags", 1))
 
 
 @quiet
 def autoregression_of(model: Model, lags: int) -> Autoregression:
-    system = build(model, lags)
+    estimates = _estimates_of(build(model, lags))
+    return Autoregression(estimates.system, estimates)
+
+
+def _estimates_of(system: System) -> Estimates:
     if not system.is_bayes:
-        return Autoregression(system, Apart(system))
+        return Apart(system)
     from tvp_engine.autoregressions.triangular import Triangular  # the sampler is slow to import
 
-    return Autoregression(system, Triangular(system))
+    return Triangular(system)

@@ -1,10 +1,11 @@
 """The questions that an autoregression answers about its shocks, with their answers labelled."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from tvp_engine.autoregressions import analysis
+from tvp_engine.autoregressions import analysis, history
 from tvp_engine.autoregressions.responses import SHOCKS
 from tvp_engine.autoregressions.system import System
 from tvp_engine.errors import InputError
@@ -27,6 +28,8 @@ RESPONSE_DRAWS = 2000
 
 @dataclass(frozen=True)
 class Banded:
+    """An estimate and the bounds of its band, all of one shape."""
+
     estimate: Labelled
     lower: Labelled
     upper: Labelled
@@ -60,7 +63,22 @@ class Shocks:
     def impulse(
         self, period: Period = None, horizon: int = 12, orthogonal: bool = False, *, shock: str | None = None
     ) -> Array:
-        """(horizon + 1, s, s); under "bayes", the median. `orthogonal` is short for a "cholesky" shock."""
+        """The responses to a shock in one period; under "bayes", their medians.
+
+        Parameters
+        ----------
+        period : int or label, optional
+            From 1, or of the index. The last by default.
+        horizon : int
+            The periods after the shock.
+        orthogonal, shock
+            One of the shocks that the class describes. `orthogonal` is short for "cholesky".
+
+        Returns
+        -------
+        array
+            (horizon + 1, s, s)
+        """
         shock = one_of(shock or ("cholesky" if orthogonal else "unit"), SHOCKS, "shock")
         position, horizon = self.system.position(period), horizon_of(horizon, "horizon")
         return frozen(analysis.impulse(self._estimates, position, horizon, shock))
@@ -75,7 +93,20 @@ class Shocks:
         draws: int = RESPONSE_DRAWS,
         seed: int = DEFAULT_SEED,
     ) -> Banded:
-        """`impulse` with pointwise bands. Under "bayes" they come from the model's own draws and seed."""
+        """`impulse` with pointwise bands.
+
+        Parameters
+        ----------
+        period, horizon, shock
+            As in `impulse`.
+        level, draws, seed
+            Of the bands. Under "bayes" they come from the model's own draws and seed.
+
+        Returns
+        -------
+        Banded
+            (horizon + 1, s, s)
+        """
         shock, estimate = one_of(shock, SHOCKS, "shock"), self.impulse(period, horizon, shock=shock)
         drawn = self._drawn(period, draws, seed)
         require_enough_draws(drawn[0].shape[-1], probability(level))
@@ -92,6 +123,7 @@ class Shocks:
         return self._impulse_path(horizon, shock, 0.5).estimate
 
     def impulse_path_bands(self, horizon: int = 12, shock: str = "unit", level: float = 0.95) -> Banded:
+        """`impulse_path`, with pointwise bands of this level from the draws of "bayes"."""
         self.require_posterior(
             "A band for responses through time", '"impulse_bands" has bands for one period'
         )
@@ -104,8 +136,14 @@ class Shocks:
         found = analysis.impulse_path(self._estimates, horizon, one_of(shock, SHOCKS, "shock"), level)
         return Banded(*(frozen(self.system.aligned(each)) for each in found))
 
+    @property
+    def has_draws(self) -> bool:
+        """Whether paths of responses, spillovers, levels and correlations have bands, as under "bayes"."""
+        return self._estimates.draws > 1
+
     def require_posterior(self, what: str, otherwise: str) -> None:
-        if not self.system.is_bayes:
+        """Raise InputError unless `has_draws`."""
+        if not self.has_draws:
             raise InputError(f'{what} needs q = "bayes". For any other q, {otherwise}.')
 
     @quiet
@@ -131,9 +169,23 @@ class Shocks:
 
     @quiet
     def spillover(self, horizon: int = 12, level: float = 0.95) -> Spillover:
+        """Diebold and Yilmaz's indices in every period.
+
+        Parameters
+        ----------
+        horizon : int
+            The steps of the forecast whose error is split.
+        level : float
+            Of the total's band under "bayes".
+
+        Returns
+        -------
+        Spillover
+            A row for each row of y.
+        """
         system = self.system
         gives, takes, bounds = analysis.spillover(self._estimates, horizon_of(horizon, "horizon"), level)
-        lower, upper = map(system.label, bounds if system.is_bayes else np.full_like(bounds, np.nan))
+        lower, upper = map(system.label, bounds if self.has_draws else np.full_like(bounds, np.nan))
         to_others, from_others, net = (
             system.label(each, system.series) for each in (gives, takes, gives - takes)
         )
@@ -145,3 +197,58 @@ class Shocks:
     ) -> float:
         """The share of the draws behind `impulse_bands` whose responses grow without end."""
         return analysis.explosive_share(self.system, self._drawn(period, draws, seed)[0])
+
+    @quiet
+    def history(self) -> Labelled:
+        """Each series split among the Cholesky shocks to date and the path with no shocks.
+
+        Returns
+        -------
+        array or DataFrame
+            (n, s * (s + 1)): for each series, a part for each shock and then that path. They add up to
+            the data. The path holds the start, x, the seasonal and all that the drift explains.
+        """
+        found = history.history(self._estimates)
+        return self.system.label(found.reshape(len(found), -1), self.system.parts)
+
+    @quiet
+    def history_bands(self, level: float = 0.95) -> Banded:
+        """`history`, with pointwise bands of this level from the draws of "bayes"."""
+        self.require_posterior("A band for the history", '"history" has the parts alone')
+        require_enough_draws(self._estimates.draws, probability(level))
+        bounds = history.history_bounds(self._estimates, level)
+        lower, upper = (self.system.label(each.reshape(len(each), -1), self.system.parts) for each in bounds)
+        return Banded(self.history(), lower, upper)
+
+    @quiet
+    def long_run(self, level: float = 0.95) -> Banded:
+        """The level to which each period's coefficients would take each series.
+
+        Returns
+        -------
+        Banded
+            (n,) or (n, s), NaN where the system does not settle. Under "bayes", the median and band of the
+            draws that settle, if half of them do; otherwise the bounds are NaN.
+        """
+        return Banded(*(self.system.by_series(each.T) for each in self._bounded(history.long_run, level)))
+
+    @quiet
+    def correlation(self, level: float = 0.95) -> Banded:
+        """The correlation of each pair of errors in each period. It moves only under "bayes".
+
+        Returns
+        -------
+        Banded
+            (n, pairs): the first series with each later one, then the second, and so on. Under "bayes",
+            the median and its band; otherwise the bounds are NaN.
+        """
+        found = self._bounded(history.correlation, level)
+        return Banded(*(self.system.label(each, self.system.pairs) for each in found))
+
+    def _bounded(self, compute: Callable[[analysis.Estimates, float], Array], level: float) -> Array:
+        if self.has_draws:
+            require_enough_draws(self._estimates.draws, probability(level))
+        found = compute(self._estimates, level)
+        if not self.has_draws:
+            found[1:] = np.nan
+        return found

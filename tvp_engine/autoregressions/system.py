@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 
-from tvp_engine.autoregressions.equations import by_period, shares, triangular
+from tvp_engine.autoregressions.equations import by_period, shares, without_last_rows
 from tvp_engine.errors import InputError
 from tvp_engine.inference import resolved
 from tvp_engine.limits import MAX_COEFFICIENTS, require_at_most, require_size
@@ -20,6 +21,7 @@ from tvp_engine.support.data import Array, Labelled
 class System:
     """The first `lags` periods only supply lags: the regressions start after them."""
 
+    model: Model  # as the user stated it
     sample: Sample  # the user's rows
     Y: Array  # (lags + T, s) in time order
     series: tuple[str, ...]
@@ -28,6 +30,7 @@ class System:
     regressors: tuple[str, ...]  # their names: the constant, x, the lags of the series, the lags of x
     lag_columns: slice  # of the lags of the series
     has_x: bool
+    models: tuple[Model, ...]  # of each equation
     stated: tuple[Regression, ...]  # under "bayes", each also has the earlier series' surprises as regressors
     anchor: Array  # (s, k) least squares: a series less X times its row is its surprise
 
@@ -46,6 +49,16 @@ class System:
         return (
             own if len(self.series) == 1 else tuple(f"{each}: {name}" for each in self.series for name in own)
         )
+
+    @property
+    def parts(self) -> list[str]:
+        """The names of the columns of a history."""
+        sources = [*(f"from {shock}" for shock in self.series), "with no shocks"]
+        return [f"{each} {source}" for each in self.series for source in sources]
+
+    @property
+    def pairs(self) -> list[str]:
+        return [f"{one} with {other}" for one, other in combinations(self.series, 2)]
 
     def aligned(self, values: Array, fill: float = np.nan) -> Array:
         """A path over the regressions' periods, for each of the user's rows."""
@@ -68,14 +81,21 @@ class System:
             )
         return position - self.lags
 
+    @property
+    def ragged(self) -> Array:
+        """(rows, s) those after the last complete one, unless the very last is wholly blank."""
+        blank = np.isnan(self.Y)
+        complete = np.flatnonzero(~blank.any(axis=1))
+        return self.Y[:0] if blank[-1].all() or not len(complete) else self.Y[complete[-1] + 1 :]
+
     def latest(self) -> Array:
         """(s * lags,) the lags of the first period to be forecast."""
         if self.has_x:
             raise InputError(
                 'A forecast needs the coming values of "x". For one series, use TVP_FORECAST with "ylags".'
             )
-        latest = self.Y[::-1][: self.lags].ravel()
-        if np.isnan(latest).any():
+        latest = self.Y[::-1][len(self.ragged) :][: self.lags].ravel()
+        if np.isnan(latest).any() or len(self.ragged) >= len(self.X):
             raise InputError(
                 f"A forecast needs the last {self.lags} rows of y, and one is missing. End the range earlier."
             )
@@ -93,7 +113,8 @@ def lagged(Y: Array, lags: int) -> Array:
     return np.hstack([Y[lags - lag : len(Y) - lag] for lag in range(1, lags + 1)])
 
 
-def build(model: Model, lags: int) -> System:
+def build(model: Model, lags: int, dropped: int = 0) -> System:
+    """Without the last `dropped` periods, a system serves only to forecast."""
     series, count = model.y_names, len(model.y_names)
     k = count * lags + model.const + len(model.x_names) * (1 + model.xlags)
     require_at_most(k * count, 10 * MAX_COEFFICIENTS, "coefficients", "Use fewer lags or series.")
@@ -114,11 +135,13 @@ def build(model: Model, lags: int) -> System:
         replace(shares(shared, index, sample, lags), y=Y[lags:, index].copy(), y_names=(name,))
         for index, name in enumerate(series)
     ]
-    stated, anchor = tuple(map(regression_of, models)), np.zeros((count, k))
-    if count > 1 and stated[0].bayes is not None:
-        stated, anchor = triangular(models, stated, X)
+    if dropped:
+        models, Y, X = [without_last_rows(each, dropped) for each in models], Y[:-dropped], X[:-dropped]
     own_lags = slice(model.const + plain, model.const + plain + len(names))
-    return System(sample, Y, series, lags, X, shared.names, own_lags, bool(plain), stated, anchor)
+    return System(
+        model, sample, Y, series, lags, X, shared.names, own_lags, bool(plain), tuple(models),
+        tuple(map(regression_of, models)), np.zeros((count, k)),
+    )  # fmt: skip
 
 
 def _refuse_other_lags(model: Model, lags: int) -> None:

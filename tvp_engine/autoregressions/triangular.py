@@ -5,24 +5,33 @@
 c, a and sd all move through time. The equations' posteriors are independent, so each is sampled apart.
 """
 
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tvp_engine.autoregressions.analysis import quantiles
-from tvp_engine.autoregressions.equations import FEWEST_DRAWS, SEED_STRIDE
+from tvp_engine.autoregressions import notes
+from tvp_engine.autoregressions.analysis import Step, explosive_share_throughout, quantiles
+from tvp_engine.autoregressions.equations import FEWEST_DRAWS, SEED_STRIDE, triangular
 from tvp_engine.autoregressions.responses import error_sds
 from tvp_engine.autoregressions.system import System
 from tvp_engine.bayes.posterior import Posterior, posterior
 from tvp_engine.errors import InputError
+from tvp_engine.findings import Finding, note, warning
 from tvp_engine.inference import inference_of
-from tvp_engine.inference.ahead import spread
 from tvp_engine.smoothing import seasonal_of
 from tvp_engine.support.cache import Cache, content_key
 from tvp_engine.support.data import Array
 from tvp_engine.support.threads import on_every_core
 from tvp_engine.weights import covariance_across
 
+if TYPE_CHECKING:
+    from tvp_engine.fitting import Fit
+
+# With more of the draws explosive, the bands of responses and forecasts fan out within a few years.
+MANY_EXPLOSIVE = 0.25
 HELD_NUMBERS = 25_000_000  # 200 MB. A large system has fewer draws of its paths
 
 _held: Cache[tuple[Array, Array]] = Cache()
@@ -32,7 +41,12 @@ class Triangular:
     """Everything is over the regressions' periods. `Apart` answers the same questions for any other q."""
 
     def __init__(self, system: System) -> None:
-        self.system, count = system, len(system.series)
+        count = len(system.series)
+        self.is_joint = count > 1
+        if self.is_joint:
+            stated, anchor = triangular(system.models, system.stated, system.X)
+            system = replace(system, stated=stated, anchor=anchor)
+        self.system = system
         self._k = len(system.regressors)
         each_draw = len(system.X) * count * (self._k + count)
         self.posteriors = on_every_core(self._posterior, count)
@@ -107,13 +121,12 @@ class Triangular:
                 cholesky[i, i] /= np.sqrt(weights)[:, None]
 
         on_every_core(own, count)
-        for i in range(count):
-            impacts, cholesky[i, :i] = cholesky[i, :i].copy(), 0.0
-            for j, impact in enumerate(impacts):
-                cholesky[i, : j + 1] += impact * cholesky[j, : j + 1]
-                for column in range(k):
-                    coef[i, column] += impact * (coef[j, column] - system.anchor[j, column])
+        _reduce(coef, cholesky, system.anchor)
         return coef, cholesky
+
+    def coefficients(self, position: int) -> Array:
+        """(s, k, draws)"""
+        return self._draws[0][:, :, position]
 
     def matrices(self, periods: slice) -> Array:
         """(lags, s, s, periods, draws)"""
@@ -135,27 +148,65 @@ class Triangular:
         periods = slice(position, position + 1)
         return self.matrices(periods)[..., 0, :], self.cholesky(periods)[..., 0, :]
 
-    def forecast(self, horizon: int, level: float, draws: int, seed: int) -> Array:
-        """(4, horizon, s) mean, standard error, lower and upper bound."""
+    def future(self, draws: int, seed: int, horizon: int) -> Iterator[Step]:
         system, k, count = self.system, self._k, len(self.posteriors)
         recent = np.repeat(system.latest()[:, None], draws + 1, axis=1)
         futures = on_every_core(
             lambda i: _future(self.posteriors[i], horizon, draws, seed + i * SEED_STRIDE), count
         )
-        found, values = np.empty((4, horizon, count)), np.empty((count, draws + 1))
         for step in range(horizon):
             regressors = np.vstack([np.ones((k - len(recent), draws + 1)), recent])
-            anchored = system.anchor @ regressors
-            for i, (coef, rest) in enumerate(futures):
+            anchored, values = system.anchor @ regressors, np.empty((count, draws + 1))
+            coef, cholesky = (np.zeros((count, width, draws + 1)) for width in (k, count))
+            for i, (own, rest, sds) in enumerate(futures):
                 row = np.vstack([regressors, values[:i] - anchored[:i]])
-                values[i] = np.einsum("kd,kd->d", row, coef[step]) + rest[step]
-            found[0, step], found[1:, step] = values[:, 0], spread(values[:, 1:], level)
+                values[i] = np.einsum("kd,kd->d", row, own[step]) + rest[step]
+                coef[i], cholesky[i, :i], cholesky[i, i] = own[step, :k], own[step, k:], sds[step]
+            _reduce(coef, cholesky, system.anchor)
+            yield Step(values, coef, cholesky)
             recent = np.vstack([values, recent[:-count]])
-        return found
+
+    def exact_first_se(self) -> None:
+        return None
+
+    def fits(self, level: float | None) -> list["Fit"]:
+        from tvp_engine.fitting import fit_of
+
+        stated = self.system.stated
+        return on_every_core(lambda index: fit_of(stated[index], level, cache=True), len(stated))
+
+    def steadier(self) -> dict[str, str]:
+        wanders = self.posteriors[0].settings.volatility == "changing"
+        return notes.steady_lags(self.system) | ({"volatility": "ar1"} if wanders else {})
+
+    def findings(self) -> Iterator[Finding]:
+        share = explosive_share_throughout(self)
+        text = (
+            f"Over all periods, {share:.0%} of the draws are explosive. They are kept, and responses are "
+            "medians, which they cannot swamp."
+        )
+        if share > MANY_EXPLOSIVE:
+            advice = "Responses and forecasts far ahead are then unreliable: try changes in place of levels."
+            yield warning("explosive", text, advice)
+        else:
+            yield note("explosive", text, "Long-run levels leave them out.")
+        if self.is_joint:
+            yield notes.on_order("Every result depends")
 
 
-def _future(posterior: Posterior, horizon: int, draws: int, seed: int) -> tuple[Array, Array]:
-    """The coming coefficients, and the rest of y. Column 0 holds their expectations, and the others draws."""
+def _reduce(coef: Array, cholesky: Array, anchor: Array) -> None:
+    """In place, to the usual form. `cholesky` comes with the a_ij below its diagonal."""
+    for i in range(len(coef)):
+        impacts, cholesky[i, :i] = cholesky[i, :i].copy(), 0.0
+        for j, impact in enumerate(impacts):
+            cholesky[i, : j + 1] += impact * cholesky[j, : j + 1]
+            for column in range(coef.shape[1]):
+                coef[i, column] += impact * (coef[j, column] - anchor[j, column])
+
+
+def _future(posterior: Posterior, horizon: int, draws: int, seed: int) -> tuple[Array, Array, Array]:
+    """The coming coefficients, rest of y and sd of the noise. Column 0 holds their middles."""
     drawn, blank = posterior.future(horizon, draws, seed), posterior.given.trailing
     coef, rest = (each[blank:, ..., None] for each in posterior.expected(blank + horizon))
-    return np.concatenate([coef, drawn.coef], axis=2), np.hstack([rest, drawn.rest])
+    sds = np.column_stack([np.median(drawn.volatility, axis=1), drawn.volatility])
+    return np.concatenate([coef, drawn.coef], axis=2), np.hstack([rest, drawn.rest]), sds

@@ -14,7 +14,7 @@ from tests.support import dense
 ROWS, BLANKS = 40, 3
 WITH_DATA = [name for name, function in FUNCTIONS.items() if any(each.data for each in function.arguments)]
 TIMES = [f"{1989 + row // 4}Q{row % 4 + 1}" for row in range(4 - BLANKS, 4 + ROWS)]
-FROM_DRAWS = ("impulse_path_bands", "spillover_bands")
+FROM_DRAWS = ("impulse_path_bands", "spillover_bands", "history_bands")
 # The pieces of a long sample's design matrix and simulated bands do not line up with a shorter one's.
 FROM_THE_FIRST_ROW = {
     ("TVP_DESIGN", None),
@@ -64,7 +64,7 @@ def result(name, output, q, seed, order=None, across=False, header=True, above=0
         "p0": each(own, [1.0, 2.0, 3.0]) if name.endswith("_LS") and name != "DISCOUNTED_LS" else None,
         "time": data(TIMES[BLANKS:], "quarter", filled=TIMES[BLANKS - above :]),
         "const": True,
-        "period": "1995Q1",
+        "period": None if str(output).startswith("forecast") else "1995Q1",
         "since": "1998Q1",
         "first": "1998Q3",
         "restriction": [["1992Q1", "1998Q1"]],
@@ -129,5 +129,5 @@ def test_a_result_does_not_change_with(name, change):
             found = np.array(figures(transposed(table)))
         if change == "above" and name in ("TVP_AR", "TVP_VAR"):  # the first row no longer only supplies lags
             found[np.isnan(wanted)] = np.nan
-        assert len(wanted) or output in ("structure", "warnings", "errors", "dates")
+        assert len(wanted) or output in ("structure", "warnings", "errors", "dates", "forecast_notes")
         assert_allclose(found, wanted, rtol=1e-6, atol=1e-9, err_msg=f"{output}, {q}")

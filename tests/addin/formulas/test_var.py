@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 import tvp_engine
 from addin import functions as f
 from addin.cells import NA, VALUE
+from addin.parsing import transposed
 from benchmarks.var_checks import WORLDS, simulated
 from tests.support.cells import numbers, reason
 
@@ -54,7 +55,7 @@ def test_the_layouts():
 )
 def test_under_bayes_every_output_works_or_says_why_not(function, cells, refused):
     for name in function.outputs:
-        table = function(cells, 1, "bayes", "output", name)
+        table = function(cells, 1, "bayes", "const", True, "output", name)
         if name in refused:
             assert '"bayes"' in reason(table), name
         else:
@@ -76,3 +77,53 @@ def test_the_cure_for_autocorrelated_errors_is_one_that_an_autoregression_takes(
         row[1] for row in f.TVP_AR(cycle[:, None].tolist(), 1, 0, "output", "summary") if row[0] == "note"
     ]
     assert any("autocorrelated" in note and "more lags" in note for note in notes)
+
+
+def test_a_scenario_keeps_its_blanks_follows_its_header_and_says_what_it_is():
+    expected = tvp_engine.autoregression(Y, 1, 1e-3).forecast(3, given=[[np.nan] * 2, [np.nan, 2.0]])
+    plain = [[None, None], [None, 2.0], [None, None]]
+    for given in (plain, [["rate", "gap"], *(row[::-1] for row in plain)], [["Rate"], [None], [2.0]]):
+        header, *rows, words = output("forecast", "given", given, "horizon", 3)
+        assert_allclose(numbers(rows)[:, ::3], expected.mean)
+        assert "no policy experiment" in words[0] and header == output("forecast")[0]
+    across = f.TVP_VAR(
+        transposed(CELLS), 1, 1e-3, "output", "forecast", "given", transposed(plain), "horizon", 3
+    )
+    assert transposed(across) == [header, *rows, words]
+    assert output("forecast", "given", [["gap", "rate"], [None, None]]) == output("forecast")
+    assert "not a number" in reason(output("forecast", "given", [[1.0, 2.0], ["high", None]]))
+
+
+def test_a_ragged_last_row_is_the_first_of_the_forecast():
+    found = f.TVP_VAR([*CELLS, [None, 2.0]], 1, 1e-3, "output", "forecast")
+    assert found == output("forecast", "given", [[None, 2.0]])[:-1]
+
+
+@pytest.mark.parametrize(
+    ("name", "option", "value"),
+    [
+        ("forecast", "period", 1979),
+        ("forecast", "shock", "cholesky"),
+        ("impulse", "period2", 1979),
+        ("impulse", "given", 1.0),
+        ("fevd", "shock", "generalised"),
+        ("history", "shock", "unit"),
+        ("spillover", "shock", "cholesky"),
+    ],
+)
+def test_an_option_that_the_output_ignores_is_refused_but_a_block_may_hold_it(name, option, value):
+    assert f'"{option}" does nothing' in reason(output(name, option, value))
+    assert output(name, [[option, value]]) == output(name)
+
+
+@pytest.mark.parametrize("headed", [False, True])
+def test_weights_laid_across_columns_stay_with_their_periods_under_gaps(headed):
+    """One skipped period and one lag leave as many periods to estimate as there are weights."""
+    years = [["year"], *([1950.0 + row + (row > 30)] for row in range(60))]
+    weights = [["weight"], *np.linspace(1, 9, 60)[:, None].tolist()]
+
+    def coef(turn):
+        cells, time, given = (turn(each[not headed :]) for each in (CELLS, years, weights))
+        return turn(f.TVP_VAR(cells, 1, 0.01, "time", time, "gaps", "missing", "weights", given))
+
+    assert coef(transposed) == coef(list) and coef(list)[0][0] is not VALUE
