@@ -1,8 +1,11 @@
 """Builds the templates from their descriptions. `python -m workbook_templates.rebuild` renews the copies."""
 
+import json
 from collections.abc import Callable
 
 from addin.files import write_file
+from tvp_engine.support.threads import one_thread
+from workbook_templates import origin
 from workbook_templates.books import var
 from workbook_templates.books.own_data import describe_blank
 from workbook_templates.books.papers import ito, oya, pollock, sant, sarris
@@ -24,9 +27,16 @@ DESCRIPTIONS: dict[str, Callable[[], Book]] = {
 
 
 def main() -> None:
+    sources, copies = origin.sources(), {}
     for stem, describe in DESCRIPTIONS.items():
-        write_file(BUILT / f"{stem}.xlsx", save(describe()), overwrite=True)
+        with one_thread():  # as in the tests and the hosts: more threads may round otherwise
+            content = save(describe())
+        write_file(BUILT / f"{stem}.xlsx", content, overwrite=True)
+        copies[stem] = origin.digest(content)
         print(f"Wrote {BUILT / stem}.xlsx")
+    record = {"sources": sources, "machine": origin.machine(), "copies": copies}
+    write_file(origin.RECORD, f"{json.dumps(record, indent=1)}\n".encode(), overwrite=True)
+    print(f"Wrote {origin.RECORD}")
 
 
 if __name__ == "__main__":

@@ -1,14 +1,16 @@
 """The copies in workbook_templates/built. To renew them: python -m workbook_templates.rebuild"""
 
 import io
+import json
 import re
 
-import numpy as np
 import openpyxl
 import pytest
 from lxml import etree
 from openpyxl.worksheet.cell_range import CellRange
+from xlsxwriter.utility import xl_rowcol_to_cell
 
+from addin.functions import FUNCTIONS
 from tests.support.workbooks import (
     ACROSS_MACHINES,
     SIMULATED,
@@ -22,21 +24,56 @@ from tests.support.workbooks import (
     top_rows,
     unintended_errors,
 )
+from workbook_templates import origin
 from workbook_templates.catalog import BUILT, TEMPLATES
 from workbook_templates.rebuild import DESCRIPTIONS
+from workbook_templates.xlsx.book import Book, Sheet
 from workbook_templates.xlsx.saving import save
 
 each_template = pytest.mark.parametrize("stem", TEMPLATES)
-BETWEEN_CHAINS = 0.05
+RENEW = "run python -m workbook_templates.rebuild"
+_CELL = re.compile(r'<c r="(\w+)"( s="\d+")?(?: t="(\w+)")?(?:/>|>(<f[^<]*</f>)?(?:<v>([^<]*)</v>)?</c>)')
+
+
+def recorded():
+    assert origin.RECORD.exists(), RENEW
+    return json.loads(origin.RECORD.read_bytes())
 
 
 def design(content):
-    """All that is not a number in a cell or a chart's cache: formulas, text, sizes, formats and colours."""
-    wanted = re.compile(
-        rb"<(?:f|c:f|a:t|t|formula1?|definedName)\b[^>]*>[^<]*"
-        rb"|<(?:col|mergeCell|numFmt|a:srgbClr|color|fgColor|pane|c:majorUnit|a:ln)\b[^>]*>"
-    )
-    return {name: wanted.findall(part) for name, part in parts(content).items()}
+    """Every part of the file, less the results that formulas have left in cells and in charts."""
+    package = parts(content)
+    texts = [etree.tostring(each) for each in etree.fromstring(package.pop("xl/sharedStrings.xml"))]
+
+    def without_results(sheet):
+        arrays = re.findall(r'<f t="array" ref="([\w:]+)"', sheet)
+        filled = {xl_rowcol_to_cell(r - 1, c - 1) for block in arrays for r, c in CellRange(block).cells}
+
+        def cell(found):
+            address, style, kind, formula, value = found.groups()
+            if formula or address in filled:
+                return repr((address, style, formula))
+            return repr((address, style, kind, texts[int(value)] if kind == "s" else value))
+
+        return _CELL.sub(cell, sheet)
+
+    return {
+        name: without_results(part.decode())
+        if name.startswith("xl/worksheets/sheet")
+        else re.sub(rb"(?s)<c:(num|str)Cache>.*?</c:\1Cache>", b"", part)
+        for name, part in package.items()
+    }
+
+
+def stale(copy, fresh, *, chains_may_differ):
+    """The parts whose design differs, or else the cells whose results do."""
+    if copy == fresh:
+        return []
+    then, now = design(copy), design(fresh)
+    redesigned = [name for name in now | then if now.get(name) != then.get(name)]
+    if redesigned or chains_may_differ:
+        return redesigned
+    return differences(saved_values(copy), saved_values(fresh), ACROSS_MACHINES)
 
 
 def test_every_description_has_a_copy_and_no_copy_is_left_over():
@@ -44,19 +81,68 @@ def test_every_description_has_a_copy_and_no_copy_is_left_over():
     assert {path.stem for path in BUILT.glob("*.xlsx")} == set(TEMPLATES)
 
 
+def test_the_copies_were_built_from_this_code_and_these_data():
+    """On another machine, this is what vouches for simulated results."""
+    assert recorded()["sources"] == origin.sources(), RENEW
+    assert recorded()["copies"] == {stem: origin.digest(read()) for stem, read in TEMPLATES.items()}, RENEW
+
+
 @each_template
-def test_the_copy_is_current(stem, saved):
-    fresh = built_here(stem)
-    moved = differences(saved(stem), saved_values(fresh), ACROSS_MACHINES)
-    if moved and stem in SIMULATED:  # another processor's chain, which also changes the figures in texts
-        assert formulas(fresh) == formulas(TEMPLATES[stem]()), "run python -m workbook_templates.rebuild"
-        pairs = np.array([each[2:] for each in moved if all(isinstance(cell, float) for cell in each[2:])])
-        assert np.median(np.abs(pairs[:, 0] - pairs[:, 1]) / np.abs(pairs).max(axis=1)) < BETWEEN_CHAINS
-        return
-    now, then = design(fresh), design(TEMPLATES[stem]())
-    stale = [name for name in now | then if now.get(name) != then.get(name)]
-    assert not stale, "run python -m workbook_templates.rebuild"
-    assert not moved
+def test_the_copy_is_current(stem):
+    is_elsewhere = recorded()["machine"] != origin.machine()
+    chains_may_differ = stem in SIMULATED and is_elsewhere and recorded()["sources"] == origin.sources()
+    found = stale(TEMPLATES[stem](), built_here(stem), chains_may_differ=chains_may_differ)
+    assert not found, f"{len(found)} differences, such as {found[:3]}: {RENEW}"
+
+
+@each_template
+def test_a_template_that_simulates_is_known_to(stem, saved):
+    """Or it would pass here, and fail on the next machine."""
+    headers = {cell for cell in saved(stem)["Formulas"].values() if isinstance(cell, str)}
+    calls = [text for (sheet, _), text in formulas(TEMPLATES[stem]()).items() if sheet == "Formulas"]
+    simulates = "effective draws" in headers or any('"bayes"' in text for text in calls)
+    assert stem in SIMULATED or not simulates, "list it in SIMULATED"
+
+
+def small_book(q="0.5", words="What it shows", colour="#FF0000", typed=4.0):
+    sheet = Sheet("Data")
+    sheet.fill(sheet.area(0, 0), [[1.0], [typed], [2.0]])
+    sheet.put(sheet.area(0, 1), words, {"font_color": colour})
+    sheet.array(sheet.area(0, 2, 3), f"TVP_SMOOTH(Data!$A$1:$A$3,,{q})")
+    sheet.array(sheet.area(0, 3, 3, 2), 'TVP_HELP("engine")')
+    return save(Book("Small", {"Data": sheet}))
+
+
+@pytest.mark.parametrize(
+    "change", [{"q": "0.45"}, {"words": "What it holds"}, {"colour": "#FF0001"}, {"typed": 4.0000001}]
+)
+def test_a_change_of_text_or_design_shows_on_any_machine(change):
+    assert stale(small_book(), small_book(**change), chains_may_differ=True)
+
+
+@pytest.mark.parametrize(
+    ("name", "result"),
+    [("TVP_SMOOTH", [[1.0], [2.0], [3.0]]), ("TVP_HELP", [["Version", "0.41"], ["and", "more"], [1.0, 2.0]])],
+)
+def test_a_change_of_results_shows_unless_chains_may_differ(name, result, monkeypatch):
+    copy = small_book()
+    monkeypatch.setitem(FUNCTIONS, name, lambda *cells: result)
+    assert stale(copy, small_book(), chains_may_differ=False)
+    assert not stale(copy, small_book(), chains_may_differ=True)
+
+
+def test_the_record_follows_code_and_data_but_not_comments_or_hosts(tmp_path):
+    def record_with(name, text):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(text.encode())
+        return origin.sources(tmp_path)
+
+    first = record_with("tvp_engine/priors.py", "SHARE = 0.5\n")
+    assert record_with("tvp_engine/priors.py", "# Why.\r\nSHARE = 0.5\r\n") == first
+    assert record_with("addin/excel/server.py", "PORT = 1\n") == first
+    second = record_with("tvp_engine/priors.py", "SHARE = 0.45\n")
+    assert len({first, second, record_with("workbook_templates/data/nile.csv", "1871,1120\n")}) == 3
 
 
 def test_another_reader_finds_the_same_values(saved):
