@@ -19,6 +19,8 @@ def _find_numba() -> tuple[Any, str]:
         if isinstance(error, ModuleNotFoundError) and error.name == "numba":
             return None, "numba is not installed"
         return None, f"numba is installed but cannot load ({' '.join(str(error).split())[:150]})"
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return None, "NUMBA_DISABLE_JIT is set"
     return numba, ""
 
 
@@ -41,8 +43,7 @@ def _compile(function: Function, **options: Any) -> Function:
         "no_cfunc_wrapper": True,  # no kernel is passed as a value, and it takes a tenth of the compiling
     }
     dispatcher = _numba.njit(**options)(function)
-    if dispatcher is not function:  # as it is under NUMBA_DISABLE_JIT
-        keep_on_disk(dispatcher, _numba.version_info.short)
+    keep_on_disk(dispatcher, _numba.version_info.short)
     return cast(Function, dispatcher)
 
 

@@ -5,6 +5,8 @@ file, and pip leaves its cache behind in an upgrade. The hash here is of the cod
 files, which an upgrade may replace under a running engine. It uses private parts of numba.
 """
 
+import contextlib
+import enum
 import functools
 import hashlib
 import os
@@ -23,6 +25,8 @@ _PACKAGE = __name__.partition(".")[0]
 _FIELDS = ("co_code", "co_exceptiontable", "co_names", "co_varnames", "co_freevars", "co_argcount")
 _QUICK_LOAD_VERSIONS = {(0, 68)}
 
+faults: list[str] = []  # why kernels could not be kept, so that the next process compiles them again
+
 
 def fingerprint(dispatcher: Any) -> str:
     """Of a kernel's code and options, and of every function and constant that it names, directly or not."""
@@ -36,11 +40,18 @@ def _hashed(value: object) -> str:
 def _parts(value: Any, seen: set[int]) -> Iterator[object]:
     if isinstance(value, tuple | list):
         yield len(value)
+        yield from getattr(value, "_fields", ())
         for each in value:
             yield from _parts(each, seen)
+    elif isinstance(value, dict):
+        yield from _parts(list(value.items()), seen)
+    elif isinstance(value, enum.Enum):
+        yield from _parts(value.value, seen)
+    elif isinstance(value, functools.partial):
+        yield from _parts((value.func, value.args, value.keywords), seen)
     elif isinstance(value, frozenset | set):
         yield sorted(map(repr, value))
-    elif isinstance(value, np.ndarray):
+    elif isinstance(value, np.ndarray | np.generic):
         yield value.dtype.str, value.shape, value.tobytes()
     elif isinstance(value, CodeType):
         yield [getattr(value, name) for name in _FIELDS]
@@ -61,7 +72,12 @@ def _parts(value: Any, seen: set[int]) -> Iterator[object]:
 def _inside(value: Any) -> list[object]:
     """What one of our functions, classes, kernels or intrinsics is made of."""
     if isinstance(value, type):
-        return [each for each in vars(value).values() if isinstance(each, FunctionType)]
+        members = [
+            getattr(each, "fget", each)  # of a property
+            for name, each in vars(value).items()
+            if isinstance(each, FunctionType) or not name.startswith("__")
+        ]
+        return members + [base for base in value.__bases__ if base is not object]
     if hasattr(value, "__wrapped__"):
         return [repr(sorted(getattr(value, "targetoptions", {}).items())), value.__wrapped__]
     names, scope = sorted(_names(value.__code__)), value.__globals__
@@ -69,7 +85,7 @@ def _inside(value: Any) -> list[object]:
     ours = [each for each in named if isinstance(each, ModuleType) and each.__name__.startswith(_PACKAGE)]
     named += [vars(module)[name] for module in ours for name in names if name in vars(module)]
     cells = [cell.cell_contents for cell in value.__closure__ or ()]
-    return [value.__code__, value.__defaults__, cells, named]
+    return [value.__code__, value.__defaults__, cells, named, *(value.__kwdefaults__ or {}).items()]
 
 
 def _names(code: CodeType) -> set[str]:
@@ -93,20 +109,31 @@ class _Files:
         return IndexDataCacheFile(self.folder, f"{self.name}-{self.stamp}-{_hashed(key)[:8]}", self.stamp)
 
     def load(self, key: object) -> Any:
-        return self._pair(key).load(key)
+        pair = self._pair(key)
+        try:
+            return pair.load(key)
+        except Exception:  # damaged, as by a power cut: compile it again
+            with contextlib.suppress(OSError):
+                os.unlink(pair._index_path)
+            return None
 
     def save(self, key: object, data: object) -> None:
+        try:
+            self._pair(key).save(key, data)
+        except OSError as error:  # a full disk must not cost the user the answer
+            faults.append(str(error))
         if not self.shared_folder:  # another installation may want what is stale for this one
             for path in Path(self.folder).glob(f"{self.name}-*.nb[ic]"):
                 if self.stamp not in path.name:
-                    path.unlink(missing_ok=True)
-        self._pair(key).save(key, data)
+                    with contextlib.suppress(OSError):
+                        path.unlink()
 
 
 def keep_on_disk(dispatcher: Any, numba_version: tuple[int, int]) -> None:
     try:
         cache: Any = FunctionCache(dispatcher.py_func)
-    except RuntimeError:  # no folder for the cache can be written: compile in each process
+    except RuntimeError:
+        faults.append("no folder for them can be written")
         return
     cache._cache_file = _Files(dispatcher, cache.cache_path)
     if numba_version in _QUICK_LOAD_VERSIONS:
