@@ -16,6 +16,15 @@ if not defined PACKAGE goto no_package
 tasklist /fi "imagename eq excel.exe" 2>nul | find /i "excel.exe" >nul
 if not errorlevel 1 goto excel_is_open
 
+rem Before anything is written, so that the user can still decline.
+if exist "%APPDATA%\Microsoft\Excel\XLSTART\tvp-excel.xlam" goto find_python
+if not "%~1"=="" goto find_python
+echo The add-in goes into Excel's XLSTART folder. On a monitored desk, that can raise a security alert.
+echo If yours is one, close this window and ask your IT desk first. Or do without the add-in: run
+echo setup-windows.cmd --no-addin and use the workbooks of tvp demo --standalone, or use xlwings Lite.
+pause
+
+:find_python
 rem An earlier set-up's Python is kept if it still runs, and suits.
 "%TVP_PYTHON%\Scripts\python.exe" -I -c "import pip; %SUITABLE%" >nul 2>nul
 if %errorlevel% equ 0 goto install

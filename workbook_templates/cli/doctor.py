@@ -21,12 +21,26 @@ _REINSTALL = "Install the package again (on Windows, run the set-up)."
 _SMALL_PROBLEM = """
 import scipy.optimize
 from addin.functions import TVP_SMOOTH
-from tvp_engine.kernels.compiled import HAVE_NUMBA
+from tvp_engine.kernels.compiled import WHY_NO_NUMBA
 path = TVP_SMOOTH([0.0, 3.0], None, 1.0)
 if [round(row[0], 9) if isinstance(row[0], float) else None for row in path] != [1, 2]:
     raise SystemExit(f"A formula gave {path} in place of [[1], [2]].")
-print("compiled by numba" if HAVE_NUMBA else "without numba, so long samples are slow")
+if WHY_NO_NUMBA:
+    print(f"but long samples and bayes are slow, because {WHY_NO_NUMBA}.")
+else:
+    from tvp_engine.kernels.disk_cache import faults
+    unkept = "but each start is slow, because the compiled kernels cannot be kept"
+    print(f"{unkept}: {faults[0]}." if faults else "compiled by numba")
 """
+# By words of the reason. The first that fits counts.
+_CURES_FOR_SLOWNESS = {
+    "cannot be kept": "Set the environment variable NUMBA_CACHE_DIR to a folder of yours that has room.",
+    "Application Control": "Installing again will not help: ask your IT desk.",
+    "cannot load": "If no security program blocks it, uninstall numba and llvmlite with this Python's pip. "
+    + _REINSTALL,
+    "not installed": "It has no build for an Intel Mac or for Windows on ARM. Elsewhere: " + _REINSTALL,
+    "is set": "Remove that environment variable.",
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -89,7 +103,9 @@ def _engine() -> Iterator[Check]:
         reason = (done.stderr.strip().splitlines() or [f"Python stopped with code {done.returncode}."])[-1]
         yield "Engine", False, _with_cure(reason)
     else:
-        yield "Engine", True, f"a formula gives the known answer, {done.stdout.strip()}"
+        speed = done.stdout.strip()
+        cure = next((cure for sign, cure in _CURES_FOR_SLOWNESS.items() if sign in speed), "")
+        yield "Engine", True, f"a formula gives the known answer, {speed} {cure}".rstrip()
 
 
 def _excel() -> Iterator[Check]:

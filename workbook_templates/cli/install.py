@@ -15,8 +15,14 @@ from workbook_templates.cli import hosts
 from workbook_templates.cli.progress import progress
 from workbook_templates.selftest.workbook import build_self_test
 
+XLSTART_ADVICE = (
+    "The add-in goes into Excel's XLSTART folder. On a monitored desk, that can raise a security alert: tell "
+    "your IT desk, or use tvp install --no-addin and the workbooks of tvp demo --standalone, or xlwings Lite."
+)
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = XLSTART_ADVICE
     parser.add_argument("--only", choices=("excel", "calc"), help="install for this spreadsheet alone")
     parser.add_argument(
         "--no-addin",
@@ -58,6 +64,8 @@ def run(arguments: argparse.Namespace) -> int:
 def _install_for_excel(places: Places, *, with_addin: bool) -> str:
     settings = Settings.of_this_python(with_addin=with_addin)
     excel.require_usable(settings)
+    if with_addin:
+        print(XLSTART_ADVICE, flush=True)
     excel.install(places, settings, build_addin(TEMPLATES))
     lines = [f"Wrote your settings: {places.settings}"]
     if with_addin:

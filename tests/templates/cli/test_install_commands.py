@@ -64,6 +64,7 @@ def test_install_puts_everything_where_excel_and_the_vba_look(home, capsys):
     printed = capsys.readouterr().out
     assert all(words in printed for words in (str(addin), "Compiling", "Self-test.xlsx"))
     assert "Warning" not in printed
+    assert printed.index("security alert") < printed.index("Installed the Excel add-in")
     with windows_xlwings() as server:
         desk = Desk(server)
         desk.settings = (folder / "excel-settings.txt").read_bytes().decode("utf-16").replace("/", "\\")
@@ -115,7 +116,7 @@ def test_a_python_that_excel_cannot_use_is_refused_but_calc_is_still_served(home
     assert (home.places.addin.exists(), home.done.count("install")) == (False, 2)
 
 
-def test_only_and_no_addin(home):
+def test_only_and_no_addin(home, capsys):
     home.libreoffice = Path("soffice")
     assert main(["install", "--only", "calc"]) == 0
     assert not home.places.settings.exists()
@@ -124,6 +125,7 @@ def test_only_and_no_addin(home):
     assert Settings.decode(home.places.settings.read_bytes()) == expected
     assert "Excel add-in" not in [check[0] for check in diagnosis.diagnose(home.places, b"")]
     assert (home.places.addin.exists(), home.done.count("install")) == (False, 1)
+    assert "XLSTART" not in capsys.readouterr().out
 
 
 def test_an_arm_python_is_asked_to_make_way_for_an_x64_one(home, monkeypatch, capsys):
@@ -199,6 +201,21 @@ def test_doctor_reports_a_broken_engine_and_calcs_findings(home, monkeypatch, ca
     assert "FAIL  Calc extension: Run tvp install." in printed
 
 
+@pytest.mark.parametrize(
+    ("cause", "said"),
+    [
+        ("import os; os.environ['TVP_NO_NUMBA'] = '1'", "TVP_NO_NUMBA is set. Remove"),
+        ("import sys; sys.modules['numba'] = None", "numba is not installed. It has no build"),
+        ("import sys; sys.modules['llvmlite'] = None", "cannot load .*llvmlite.* uninstall numba"),
+        ("from tvp_engine.kernels.disk_cache import faults; faults.append('full')", "full. Set .*CACHE_DIR"),
+    ],
+)
+def test_doctor_says_why_the_engine_is_slow_and_what_to_do(cause, said, monkeypatch):
+    monkeypatch.setattr(doctor, "_SMALL_PROBLEM", cause + doctor._SMALL_PROBLEM)
+    ((_, holds, detail),) = doctor.checks(["Engine"])
+    assert holds and re.search(f"slow, because .*{said}", detail)
+
+
 def test_build_writes_every_host_without_importing_xlwings_and_overwrites_nothing(tmp_path, capsys):
     out = tmp_path / "für später"
     code = "import sys; from workbook_templates.cli import main; main(); assert 'xlwings' not in sys.modules"
@@ -219,3 +236,4 @@ def test_the_windows_setup_has_the_line_ends_and_labels_that_cmd_needs():
     script = (Path(__file__).parents[3] / "setup-windows.cmd").read_bytes().decode("ascii")
     assert script.count("\n") == script.count("\r\n")
     assert set(re.findall(r"(?:goto |call :)(\w+)", script)) == set(re.findall(r"(?m)^:(\w+)", script))
+    assert script.index("security alert") < script.index("pause") < script.index("-m venv")
