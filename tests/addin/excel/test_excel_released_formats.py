@@ -1,4 +1,4 @@
-"""Add-ins, self-contained workbooks and settings of format version 1 keep working with today's Python."""
+"""Add-ins, self-contained workbooks and settings of each released format keep working with today's Python."""
 
 import dataclasses
 import importlib.util
@@ -17,14 +17,15 @@ from addin.excel.places import Places, Settings
 from addin.functions import FUNCTIONS
 from tests.support.excel_vba import PYTHON, Desk
 from tests.support.host_calls import X_CELLS, Y_CELLS, local_level
+from tests.support.releases import FORMATS
 
-FORMAT_1 = Path(__file__).parents[1] / "format_1"
-SETTINGS = (FORMAT_1 / "excel-settings.txt").read_bytes()
+pytestmark = pytest.mark.parametrize("number", FORMATS)
+COMMANDS = {1: 4, 2: 10}  # the calls of Python in each format's macros, other than of worksheet functions
 
 
-def released(kind):
+def released(number, kind):
     declarations, procedures = xlwings_source.connection_code(xlwings_source.installed_vba())
-    with zipfile.ZipFile(FORMAT_1 / "vba.zip") as archive:
+    with zipfile.ZipFile(FORMATS[number] / "vba.zip") as archive:
         return {
             name.partition("/")[2]: archive.read(name)
             .decode()
@@ -36,19 +37,22 @@ def released(kind):
 
 
 @pytest.fixture(params=["xlam", "xlsm"])
-def old_desk(request, server, meter):
-    return Desk(server, released(request.param))
+def old_desk(request, number, server, meter):
+    return Desk(server, released(number, request.param))
 
 
-def test_every_module_and_function_that_they_call_takes_their_arguments(server):
-    sources = released("xlam") | released("xlsm")
+def test_every_module_and_function_that_they_call_takes_their_arguments(number, server):
+    sources = released(number, "xlam") | released(number, "xlsm")
     code = "\n".join(sources.values())
     assert importlib.util.find_spec(re.search(r"-m (\S+) \$\(CLSID\)", code)[1])
     assert xlwings_source.TESTED_VERSION == "0.37.8"  # they load the DLL that has this in its name
-    commands = re.findall(r'Ask\("([\w.]+)", "(\w+)"', code)
-    assert len(commands) == 4
+    for constant, module in re.findall(r'Const (PYTHON_SIDE|WAITING) As String = (".*")', code):
+        code = code.replace(constant, module)
+    code = code.replace('Awaited("', 'Ask("workbook_templates.cli.ribbon", "')
+    commands = set(re.findall(r'Ask(?:Again)?[( ]"([\w.]+)", "(\w+)"', code))
+    assert len(commands) == COMMANDS[number]
     assert all(getattr(importlib.import_module(module), name).__xlfunc__ for module, name in commands)
-    udfs = importlib.import_module(re.search(r'Ask\("([\w.]+)", functionName', code)[1])
+    udfs = importlib.import_module(re.search(r'\("([\w.]+)", functionName', code)[1])
     for wrapper in parse_module(sources["TvpFunctions.bas"]).procedures:
         names = [each["name"] for each in getattr(udfs, wrapper.name).__xlfunc__["args"]]
         assert names[: len(wrapper.params)] == [each.name for each in wrapper.params]
@@ -64,26 +68,31 @@ def test_they_bind_and_calculate(old_desk):
     np.testing.assert_allclose(np.ravel(result), local_level([1, 4, 2], 0.5), rtol=1e-12)
 
 
-def test_they_get_the_result_of_a_slow_formula_since_they_cannot_ask_twice(old_desk, monkeypatch):
+def test_they_get_the_result_of_a_slow_formula(number, old_desk, monkeypatch):
+    """Those of format 1 cannot ask twice."""
     old_desk.evaluate("TVP_VERSION()")
-    udfs = sys.modules["addin.excel.udfs"]
+    called = sys.modules["addin.excel.udfs" if number == 1 else "addin.excel.waiting"]
     slow = dataclasses.replace(FUNCTIONS["TVP_VERSION"], compute=lambda call: time.sleep(0.4) or [["late"]])
-    monkeypatch.setattr(udfs, "TVP_VERSION", udfs.register(slow))
+    registered = called.register(slow) if number == 1 else called.register(slow, called.begin)
+    monkeypatch.setattr(called, "TVP_VERSION", registered)
     assert old_desk.evaluate("TVP_VERSION()") == [["late"]]
 
 
-def test_the_old_ribbon_follows_todays_plan_of_a_sheet(server, meter, charts):
-    desk = Desk(server, released("xlam"))
+def test_the_old_ribbon_follows_todays_plan_of_a_sheet(number, server, meter, charts):
+    desk = Desk(server, released(number, "xlam"))
     desk.fill("A1", [[*y, *x] for y, x in zip(Y_CELLS, X_CELLS, strict=True)])
     desk.click("tvpInsert")
     assert (desk.messages, len(desk.excel.sheets())) == ([], 2)
     assert charts(".Values")
 
 
-def test_the_settings_are_read_by_python_and_by_the_vba(desk, monkeypatch):
+def test_the_settings_are_read_by_python_and_by_the_vba(number, desk, monkeypatch):
+    saved = (FORMATS[number] / "excel-settings.txt").read_bytes()
     monkeypatch.setenv("LOCALAPPDATA", "local")
     assert Places.of_user().settings == Path("local/tvp-excel/excel-settings.txt")
-    assert Settings.decode(SETTINGS) == Settings(Path(rf"{PYTHON}\Scripts\pythonw.exe"), Path(PYTHON), False)
-    desk.settings = SETTINGS.decode("utf-16")
+    assert Settings.decode(saved) == Settings(
+        Path(rf"{PYTHON}\Scripts\pythonw.exe"), Path(PYTHON), number == 2
+    )
+    desk.settings = saved.decode("utf-16")
     assert desk.evaluate("TVP_VERSION()") == FUNCTIONS["TVP_VERSION"]()
     assert desk.starts[0].folder == f"{PYTHON}\\Scripts\\"
