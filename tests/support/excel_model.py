@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pyopenvba import interpreter as vba
 from pyopenvba._a1 import Area
 from pyopenvba.apps.excel import Range, _special_cells
+from pyopenvba.apps.excel._find import FindState
 from pyopenvba.interpreter._values import NOTHING
 
 DISABLED, INTERRUPT, ERROR_HANDLER = 0, 1, 2  # of Application.EnableCancelKey
@@ -82,10 +83,15 @@ def _array_cells(sheet):
     }
 
 
-def _find(block, what, after=vba.MISSING, *_):
+def _find(
+    block, what, after=vba.MISSING, _in=0, _at=0, _order=0, _way=0, match_case=False, *_, again=False, **__
+):
     """Among formulas and texts, by rows, from after `after`. From one cell it searches the whole sheet."""
     sheet = block.sheet
-    sheet.book.application.find_state.what = what
+    if again:
+        what = sheet.book.application.find_state.what
+    else:
+        sheet.book.application.find_state = FindState(what=what, match_case=match_case is True)
     texts = {at: cell.formula or str(cell.value) for at, cell in sheet.cells_.items()} | _array_cells(sheet)
     start = block.first if after is vba.MISSING else after.first
     hits = [at for at, text in texts.items() if what.lower() in text.lower()]
@@ -96,8 +102,9 @@ def _find(block, what, after=vba.MISSING, *_):
     return Range(sheet, [Area(row, column, row, column, sheet.name)])
 
 
-def _replace(block, what, replacement, *_):
+def _replace(block, what, replacement, _at, _order, match_case, *_):
     """It enters an array formula again whole, however long it is."""
+    block.sheet.book.application.find_state = FindState(what=what, match_case=match_case)
     for at, cell in block.sheet.cells_.items():
         if cell.formula and (block.single or block.first.contains(*at)):
             cell.formula = re.sub(re.escape(what), replacement, cell.formula)

@@ -21,6 +21,7 @@ from tests.support.xlwings_com import OMITTED, com_error
 
 HOME = r"C:\Users\Zoë 山田\AppData\Local"
 ADDIN_FOLDER = r"C:\Users\Zoë 山田\AppData\Roaming\Microsoft\Excel\XLSTART"
+COLLEAGUES_ADDIN = r"C:\Users\O'Neil\XLSTART\tvp-excel.xlam"
 DOCUMENTS = r"C:\Users\Zoë 山田\Documents"
 PYTHON = rf"{HOME}\R&D's python"
 SETTINGS = f"interpreter={PYTHON}\\Scripts\\pythonw.exe\r\nlibraries={PYTHON}\r\n"
@@ -208,7 +209,8 @@ class Desk:
     def state(self):
         """The settings that a macro must leave as they were."""
         excel = self.excel.application
-        return excel.enable_events, excel.calculation, excel.status_bar, excel.vba_get("EnableCancelKey")
+        settings = excel.enable_events, excel.calculation, excel.status_bar, excel.vba_get("EnableCancelKey")
+        return *settings, self.shell.vba_get("CurrentDirectory")
 
     @property
     def messages(self):
@@ -237,10 +239,14 @@ class Desk:
             CommandBars=lambda name: Thing(Controls=lambda index: Thing(Enabled=self.new_button)),
             EnableCancelKey=INTERRUPT,
             ProtectedViewWindows=Thing(Count=lambda: self.protected_windows),
-            GetOpenFilename=lambda *_: self.chosen_file,
+            GetOpenFilename=self._choose_file,
             MacroOptions=self._describe,
             CalculateFull=lambda: setattr(self, "full_calculations", self.full_calculations + 1),
         )
+
+    def _choose_file(self, *_):
+        self.shell.vba_set("CurrentDirectory", r"C:\Downloads")  # as the dialog does
+        return self.chosen_file
 
     def _activate(self, command, mode):
         folder = self.shell.vba_get("CurrentDirectory")

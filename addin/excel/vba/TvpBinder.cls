@@ -1,18 +1,17 @@
 ' Bind a workbook's formulas to the functions in this file, and touch no other formula.
 Option Explicit
 
-' Old workbooks can hold many thousands of defined names. So many are read only if a cell or a link is ours.
-Private Const MOST_NAMES As Long = 100
 Private Const PYTHON_FAULT As Long = 1000
 
 Private deferred As New Collection
+Private strayLinks As Collection
 Private unbound As String
 Private wasLinked As Boolean
 Private hasOurs As Boolean
 
 ' While a workbook leaves Protected View, Excel refuses many calls. They work once it is activated.
 Public Sub BindOrDefer(ByVal book As Workbook)
-    If Not Attempt(book, False) Then deferred.Add book
+    If Not Attempt(book, False, False) Then deferred.Add book
 End Sub
 
 Public Sub BindDeferred()
@@ -21,23 +20,24 @@ Public Sub BindDeferred()
     Set deferred = New Collection
     On Error Resume Next ' one of them may have been closed
     For Each book In books
-        Bind book
+        Attempt book, False, True
     Next
 End Sub
 
+' At the user's request, so whoever made the workbook.
 Public Sub Bind(ByVal book As Workbook)
-    Attempt book, True
+    Attempt book, True, True
 End Sub
 
 ' False if another attempt may do better. A workbook in which nothing of ours was seen gets no message.
-Private Function Attempt(ByVal book As Workbook, ByVal isLast As Boolean) As Boolean
+Private Function Attempt(ByVal book As Workbook, ByVal isAsked As Boolean, ByVal isLast As Boolean) As Boolean
     Dim keys As New TvpState, state As New TvpState, wasSaved As Boolean, fault As String, isSettled As Boolean
     keys.IgnoreEsc
     unbound = ""
     hasOurs = False
     On Error GoTo failed
     If Not isLast And Application.ProtectedViewWindows.Count > 0 Then GoTo finish
-    If Not book.IsAddin Then
+    If IsToBeSearched(book, isAsked) Then
         wasSaved = book.Saved
         BindAll book, state
         fault = Finder.Failure
@@ -60,16 +60,22 @@ failed:
     Resume finish
 End Function
 
-Private Sub BindAll(ByVal book As Workbook, ByVal state As TvpState)
-    Dim blocks As Collection, strayLinks As Collection, definedNames As New Collection, entry As Variant
-    Set blocks = Finder.Formulas(book)
+' A search replaces Excel's one state of Find, which cannot be read back and on which a user's macro
+' may be looping. It also resets the used range. So unasked, only a workbook known to be ours is searched.
+Private Function IsToBeSearched(ByVal book As Workbook, ByVal isAsked As Boolean) As Boolean
+    If book.IsAddin Then Exit Function
     Set strayLinks = LinksToOtherCopies(book)
+    IsToBeSearched = isAsked Or wasLinked Or strayLinks.Count > 0
+    If Not IsToBeSearched Then IsToBeSearched = Finder.IsOurMake(book)
+End Function
+
+Private Sub BindAll(ByVal book As Workbook, ByVal state As TvpState)
+    Dim blocks As Collection, definedNames As New Collection, entry As Variant
+    Set blocks = Finder.Formulas(book)
     hasOurs = blocks.Count + strayLinks.Count > 0
-    If hasOurs Or wasLinked Or book.Names.Count <= MOST_NAMES Then
-        For Each entry In book.Names
-            If Finder.MayCallOurs(Definition(entry)) Then definedNames.Add entry
-        Next
-    End If
+    For Each entry In book.Names
+        If Finder.MayCallOurs(Definition(entry)) Then definedNames.Add entry
+    Next
     hasOurs = hasOurs Or definedNames.Count > 0
     If Not hasOurs Then Exit Sub
     state.Hold "TVP is connecting and calculating the formulas of " & book.Name & "..."
@@ -171,5 +177,6 @@ Private Function Replaced(ByVal block As Range, ByVal newText As String) As Bool
             End If
         Next
     Next
+    Finder.ClearSearch block
     Replaced = (block.Cells(1, 1).Formula = newText)
 End Function

@@ -28,6 +28,25 @@ Public Function Formulas(ByVal book As Workbook) As Collection
     Set sheet = Nothing
 End Function
 
+' Every workbook that any release has made calls us at the top left of a sheet with one of two names.
+Public Function IsOurMake(ByVal book As Workbook) As Boolean
+    Dim candidate As Worksheet, cell As Range
+    For Each candidate In book.Worksheets
+        Select Case candidate.Name
+            Case "Formulas", "Self-test"
+                For Each cell In candidate.Range("A1:C10").Cells
+                    IsOurMake = MayCallOurs(FormulaIn(cell))
+                    If IsOurMake Then Exit Function
+                Next
+        End Select
+    Next
+End Function
+
+' Or the user's Find dialog would offer our last search and its options.
+Public Sub ClearSearch(ByVal block As Range)
+    block.Find "", , xlFormulas, xlPart, xlByRows, xlNext, False
+End Sub
+
 ' A quick sieve, so that other workbooks open without starting Python.
 Public Function MayCallOurs(ByVal formulaText As String) As Boolean
     Dim functionName As Variant
@@ -68,7 +87,7 @@ Private Sub SearchSheet()
         unsearched.Remove unsearched.Count
         Search piece(0), piece(1), piece(2), piece(3), piece(4)
     Loop
-    used.Find "", , xlFormulas, xlPart, xlByRows ' or the user's Find dialog would offer our last search
+    ClearSearch used
     Exit Sub
 failed:
     Failure = "The sheet " & sheet.Name & " could not be searched. " & Err.Description & " "
@@ -112,7 +131,7 @@ End Sub
 
 ' Excel refuses to show a hidden formula on a protected sheet, and gives a text as if it were a formula.
 Private Function FormulaIn(ByVal cell As Range) As String
-    If sheet.ProtectContents Then
+    If cell.Worksheet.ProtectContents Then
         If cell.FormulaHidden Then Exit Function
     End If
     If cell.HasFormula Then FormulaIn = cell.Formula

@@ -7,7 +7,7 @@ Private Const FILE_TYPES As String = "Data files,*.csv;*.txt;*.tsv;*.xlsx;*.xls;
 Public Sub FromFile()
     Dim source As Variant, choices As String, explained As String, regressors As String, flags As String
     Dim reply As Variant
-    source = Application.GetOpenFilename(FILE_TYPES, 1, "Choose a file of data")
+    source = ChosenFile()
     If VarType(source) <> vbString Then Exit Sub
     reply = Awaited("columns", Array(source))
     If IsArray(reply) Then choices = reply(1) Else choices = reply
@@ -26,6 +26,16 @@ Public Sub FromFile()
     Binder.Bind Application.Workbooks.Add(reply)
     Engine.Ask PYTHON_SIDE, "discard", Array()
 End Sub
+
+' The dialog moves Excel's current folder, on which the relative paths in a user's macros depend.
+Private Function ChosenFile() As Variant
+    Dim windowsShell As Object, folder As String
+    Set windowsShell = CreateObject("WScript.Shell")
+    folder = windowsShell.CurrentDirectory
+    ChosenFile = Application.GetOpenFilename(FILE_TYPES, 1, "Choose a file of data")
+    On Error Resume Next ' the folder may have gone
+    windowsShell.CurrentDirectory = folder
+End Function
 
 ' Empty if the user cancels. The box takes about 1,000 characters.
 Private Function Asked(ByVal question As String, ByVal detail As String, ByVal suggestion As String) As String

@@ -6,15 +6,15 @@ import zipfile
 import pytest
 import xlsxwriter
 from pyopenvba.apps.excel import Range
+from pyopenvba.apps.excel._find import FindState
 
 from addin.excel.rebinding import rebound
 from addin.functions import FUNCTIONS
-from tests.support.excel_vba import ADDIN_FOLDER, extend
+from tests.support.excel_vba import ADDIN_FOLDER, COLLEAGUES_ADDIN, extend
 from workbook_templates.catalog import TEMPLATES
 
 OURS = rf"{ADDIN_FOLDER}\tvp-excel.xlam"
-THEIRS = r"C:\Users\O'Neil\XLSTART\tvp-excel.xlam"
-PREFIX = "'" + THEIRS.replace("'", "''") + "'!"
+PREFIX = "'" + COLLEAGUES_ADDIN.replace("'", "''") + "'!"
 
 
 @pytest.mark.parametrize(
@@ -45,6 +45,13 @@ def test_every_name_passes_the_sieve_in_the_vba():
     assert all("_" in name and name.isupper() for name in FUNCTIONS)
 
 
+@pytest.fixture
+def desk(desk):
+    """Its workbook is ours by a link."""
+    desk.adopt(desk.book, [COLLEAGUES_ADDIN])
+    return desk
+
+
 def cells(desk, address):
     return desk.sheet.sheet.vba_get("Range", [address])
 
@@ -66,7 +73,7 @@ def test_a_template_keeps_each_formulas_kind_and_other_formulas_stay(desk, enter
         sheet.write_formula("H2", "=SUM(y_data)")
         sheet.write_formula("H3", '="TVP_SMOOTH(y)"')
         sheet.write_string("H4", "=TVP_SMOOTH(y)")
-    book = desk.adopt(desk.excel.open_workbook(tmp_path / "template.xlsx"))
+    book = desk.adopt(desk.excel.open_workbook(tmp_path / "template.xlsx"), [COLLEAGUES_ADDIN])
     block = book.sheets_[0].vba_get
 
     def kinds():
@@ -100,7 +107,7 @@ def test_each_of_our_formulas_in_a_real_template_is_entered_once(desk, entered, 
 
 def test_a_workbook_saved_under_lite_is_bound(desk, entered, tmp_path):
     with xlsxwriter.Workbook(tmp_path / "lite.xlsx") as workbook:
-        sheet = workbook.add_worksheet()
+        sheet = workbook.add_worksheet("Formulas")
         sheet.write_dynamic_array_formula("B1:B3", "=_xldudf_TVP_SMOOTH(A1:A3,,1)")
         sheet.write_array_formula("C1:C3", "{=_xldudf_RECURSIVE_LS(A1:A3)}")
     book = desk.adopt(desk.excel.open_workbook(tmp_path / "lite.xlsx"))
@@ -130,9 +137,9 @@ def test_another_workbook_is_untouched_and_does_not_start_python(desk, entered):
 def test_a_colleagues_link_and_paths_are_mended(desk, entered):
     cells(desk, "A1:B3").vba_set("FormulaArray", f"={PREFIX}TVP_HELP()")
     name = desk.book.names_.vba_get("Add", ["path", "=_xludf.TVP_HELP()"])
-    desk.adopt(desk.book, [r"C:\data.xlsx", THEIRS])
+    desk.adopt(desk.book, [r"C:\data.xlsx", COLLEAGUES_ADDIN])
     assert opened(desk, entered) == [("A1:B3", "FormulaArray", "=TVP_HELP()")]
-    assert desk.book.relinked == [(THEIRS, OURS)]
+    assert desk.book.relinked == [(COLLEAGUES_ADDIN, OURS)]
     assert name.vba_get("RefersTo") == "=TVP_HELP()"
 
 
@@ -150,10 +157,11 @@ def test_a_long_array_formula_is_entered_by_replacing_our_name(desk, entered, tm
         sheet = workbook.add_worksheet()
         sheet.write_array_formula("A1:A3", f"{{={prefix}{call}}}")
         sheet.write_array_formula("C1:C1", f"{{={prefix}{call}}}")
-    book = desk.adopt(desk.excel.open_workbook(tmp_path / "long.xlsx"))
+    book = desk.adopt(desk.excel.open_workbook(tmp_path / "long.xlsx"), [COLLEAGUES_ADDIN])
     assert opened(desk, entered, book) == []
     assert [desk.excel.sheet(1).formula(cell) for cell in ("A3", "C1")] == [f"={call}", f"={prefix}{call}"]
     assert desk.messages[0].endswith("again: Sheet1!C1")
+    assert desk.excel.application.find_state == FindState(what="")
 
 
 def test_a_protected_sheet_is_named_and_left_alone(desk, entered):

@@ -1,8 +1,11 @@
 """What opening a workbook costs, and what it leaves behind after Esc, Protected View or an error."""
 
 import contextlib
+import io
 import itertools
 import random
+import re
+import zipfile
 
 import pytest
 import xlsxwriter
@@ -10,7 +13,12 @@ from pyopenvba import interpreter as vba
 from pyopenvba.apps.excel import Range
 from xlsxwriter.utility import xl_range
 
-from tests.support.excel_vba import extend
+from tests.support.excel_vba import COLLEAGUES_ADDIN, Desk, addin_modules, extend
+from tests.support.releases import FORMATS, kept_workbooks
+from tests.support.workbooks import parts
+from workbook_templates.catalog import TEMPLATES
+from workbook_templates.lite.conversion import BUILT_BLANK
+from workbook_templates.selftest.workbook import build_self_test
 
 AUTOMATIC, MANUAL, SEMIAUTOMATIC = -4105, -4135, 2
 OURS = ("TVP_SMOOTH", "KALMAN_FILTER", "RECURSIVE_LS")
@@ -18,14 +26,14 @@ OURS = ("TVP_SMOOTH", "KALMAN_FILTER", "RECURSIVE_LS")
 
 @pytest.fixture
 def loaded(desk, tmp_path):
-    """Opens, without raising an event, the workbook that `fill(workbook, sheet)` writes."""
+    """Opens, without raising an event, the workbook that `fill(workbook, sheet)` writes, with its links."""
     numbers = itertools.count()
 
-    def load(fill):
+    def load(fill, links=(COLLEAGUES_ADDIN,)):
         path = tmp_path / f"{next(numbers)}.xlsx"
         with xlsxwriter.Workbook(path) as workbook:
             fill(workbook, workbook.add_worksheet())
-        return desk.adopt(desk.excel.open_workbook(path))
+        return desk.adopt(desk.excel.open_workbook(path), links)
 
     return load
 
@@ -40,8 +48,8 @@ def raise_activate(desk, book):
 
 @pytest.fixture
 def cost(desk, meter, loaded):
-    def measure(fill):
-        book = loaded(fill)
+    def measure(fill, **more):
+        book = loaded(fill, **more)
         meter.calls = meter.cells_read = 0
         raise_open(desk, book)
         return meter.calls + meter.cells_read
@@ -77,9 +85,101 @@ def test_a_workbook_with_none_of_ours_costs_next_to_nothing_however_large(desk, 
         return fill
 
     before = desk.state
-    assert cost(others(110)) == cost(others(400)) < 70
+    assert cost(others(110), links=()) == cost(others(400), links=()) < 20
     assert (entered, desk.starts, desk.messages, desk.state) == ([], [], [], before)
-    assert desk.excel.application.find_state.what == ""
+
+
+USERS_LOOP = """
+Function Visited(book)
+    Dim hit As Range, first As String, turns As Long
+    With Workbooks(1).Worksheets(1).Range("A1:A9")
+        Set hit = .Find("due")
+        first = hit.Address
+        Do
+            Visited = Visited & hit.Address(False, False) & " "
+            Host_WorkbookOpen book
+            Host_WorkbookActivate book
+            Set hit = .FindNext(hit)
+            turns = turns + 1
+        Loop Until hit.Address = first Or turns = 9
+    End With
+End Function
+"""
+
+
+def foreign(workbook, sheet):
+    """It has the names of our sheets, and a text and a range that look like our formulas."""
+    sheet.write_formula("A1", "=SUM(tvp_data)")
+    formulas = workbook.add_worksheet("Formulas")
+    formulas.write_formula("A5", "=MAX(1,2)")
+    formulas.write_string("A6", "=TVP_SMOOTH(y)")
+
+
+@pytest.mark.parametrize("windows", [0, 1], ids=["at once", "deferred"])
+def test_a_users_find_loop_that_opens_other_workbooks_ends(server, meter, tmp_path, windows):
+    handlers = addin_modules()["ThisWorkbook.cls"].replace("Private Sub Host_", "Public Sub Host_")
+    desk = Desk(server, addin_modules() | {"Events.bas": handlers})  # the interpreter raises no events
+    desk.fill("A1", [[text] for text in ("paid", "due", "paid", "paid", "due", "paid", "due")])
+    with xlsxwriter.Workbook(tmp_path / "invoice.xlsx") as workbook:
+        foreign(workbook, workbook.add_worksheet())
+    book, desk.protected_windows = desk.adopt(desk.excel.open_workbook(tmp_path / "invoice.xlsx")), windows
+    desk.excel.add_module(USERS_LOOP, name="Users")
+    assert desk.excel.run("Visited", book).split() == ["A2", "A5", "A7"]
+
+
+def test_another_workbook_is_only_looked_at(desk, meter, loaded):
+    """Every member named here is free of effects. UsedRange, Find and SpecialCells are not."""
+    harmless = {"Application", "ThisWorkbook", "ProtectedViewWindows", "IsAddin", "LinkSources", "Worksheets"}
+    harmless |= {"Name", "Range", "Cells", "Worksheet", "ProtectContents", "HasFormula", "Formula"}
+    book, before, calls = loaded(foreign, [r"C:\not-tvp-excel.xlam"]), desk.state, set()
+    meter.before = lambda target, name, is_assignment: calls.add((name, is_assignment))
+    raise_open(desk, book)
+    assert {name for name, _ in calls} <= harmless
+    assert ("Formula", False) in calls and not any(is_assignment for _, is_assignment in calls)
+    assert (desk.state, desk.starts, desk.messages) == (before, [], [])
+
+
+def test_formulas_with_no_link_or_mark_wait_for_restart_engine(desk, loaded, entered):
+    def fill(workbook, sheet):
+        sheet.write_dynamic_array_formula("A1", "=_xldudf_TVP_VERSION()")
+        for number in range(120):
+            workbook.define_name(f"name_{number}", "=Sheet1!$A$1")
+
+    book = loaded(fill, ())
+    name = book.names_.vba_get("Add", ["version", "=_xludf.TVP_VERSION()"])
+    raise_open(desk, book)
+    assert entered == []
+    desk.click("tvpRestart")
+    assert (entered, name.vba_get("RefersTo")) == ([("A1", "Formula2", "=TVP_VERSION()")], "=TVP_VERSION()")
+
+
+def is_our_make(desk, content, path):
+    path.write_bytes(top_left(content))
+    desk.excel.add_module("Function Made(book)\nMade = Finder.IsOurMake(book)\nEnd Function", name="Asking")
+    return desk.excel.run("Made", desk.excel.open_workbook(path))
+
+
+def top_left(content):
+    """The workbook less its long tables, which the model of Excel would take seconds to load."""
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as thinned:
+        for name, part in parts(content).items():
+            part = re.sub(rb'(?s)<row r="(?:[2-9]\d|\d{3,})".*(?=</sheetData>)', b"", part)
+            thinned.writestr(name, re.sub(rb'(<f t="array" ref="\w+):\w+', rb"\1", part))
+    return file.getvalue()
+
+
+def test_every_workbook_that_we_make_or_have_made_is_recognised(desk, tmp_path):
+    workbooks = {stem: read() for stem, read in TEMPLATES.items()} | {"Self-test": build_self_test()}
+    workbooks["Lite"] = BUILT_BLANK.read_bytes()
+    for version in FORMATS:
+        kept = kept_workbooks(version)
+        del kept["saved_by_calc"]  # Calc 7.4 saves the functions under names that Excel never could call
+        workbooks |= {f"{stem} {version}": content for stem, content in kept.items()}
+        workbooks[f"Self-test {version}"] = (FORMATS[version] / "saved-by-calc.xlsx").read_bytes()
+    assert len(workbooks) > 20
+    paths = {name: tmp_path / f"{name}.xlsx" for name in workbooks}
+    assert [name for name in workbooks if not is_our_make(desk, workbooks[name], paths[name])] == []
 
 
 def test_names_that_look_like_ours_cost_no_more_as_they_grow_and_hide_nothing(cost, entered):
