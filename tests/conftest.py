@@ -8,6 +8,8 @@ from addin import process
 process.use_one_blas_thread()
 process.collect_garbage_rarely()
 
+NO_SHARED = "TVP_SHARED_DIR does not name the folder of third-party test files"
+
 # One worker compiles the kernels while the others run what needs none. The longest files follow.
 FIRST = (
     "addin/test_warm_up.py",
@@ -41,8 +43,9 @@ def pytest_collection_modifyitems(items):
 def shared():
     """The folder of other people's files (`downloads/`, `reference/`), which the project cannot ship."""
     folder = os.environ.get("TVP_SHARED_DIR")
-    if not folder or not Path(folder).is_dir():
-        pytest.skip("TVP_SHARED_DIR does not name the folder of third-party test files")
+    if not folder:
+        pytest.skip(NO_SHARED)
+    assert Path(folder).is_dir(), f"TVP_SHARED_DIR names {folder}, which is no folder"
     return Path(folder)
 
 
@@ -70,7 +73,18 @@ def calc_without_add_in():
 
 
 def pytest_sessionfinish(session):
+    """Under TVP_NO_SKIPS, the one excuse is that there are no third-party files."""
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
-    if os.environ.get("TVP_NO_SKIPS") and reporter and reporter.stats.get("skipped"):
+    if not (os.environ.get("TVP_NO_SKIPS") and reporter):
+        return
+    skipped = reporter.stats.get("skipped", [])
+    excused = [] if os.environ.get("TVP_SHARED_DIR") else [s for s in skipped if NO_SHARED in str(s.longrepr)]
+    if excused:
+        reporter.write_line(
+            f"\nLeft out {len(excused)} tests, which need the third-party files:", yellow=True
+        )
+        for name in sorted(report.nodeid for report in excused):
+            reporter.write_line(f"  {name}")
+    if len(skipped) > len(excused):
         reporter.write_line("\nTVP_NO_SKIPS is set and a test was skipped.", red=True)
         session.exitstatus = pytest.ExitCode.TESTS_FAILED
