@@ -45,7 +45,11 @@ ARGUMENTS: Settings = {
     "expression": "-gap / oil",
     "methods": [[0.0], ["ml"], ["rolling 12"], ["discounted"]],
     "since": 30.0,
+    "data": [[*y, *x] for y, x in zip(Y_CELLS, X_CELLS, strict=True)],
+    "equations": [["infl = slope*gap + shock(s)"], ["slope = slope(-1) + shock(0.3*s)"]],
 }
+
+_CYCLE = [["infl = level + cycle"], ["level = level(-1) + shock(s/4)"], ["cycle = p*cycle(-1) + shock(s)"]]
 
 # Each of these takes its own route to the outputs, so it is tried with all of them.
 _ROUTES: list[Settings] = [
@@ -88,6 +92,9 @@ _VARIANTS: list[Settings] = [
     {"weights": [["weight"], *_column(_random.uniform(0.5, 2, _ROWS))]},
     {"errors": "ar(1)"},
     {"robust": True},
+    {"equations": _CYCLE, "show": "cycle", "period": 7.0, "output": "gain"},
+    {"equations": _CYCLE, "parameters": [["name", "lower"], ["s", 0.1], ["p", None]], "output": "summary"},
+    {"equations": _CYCLE, "uncertainty": "path", "output": "bands"},
     {"drifting": "gap"},
     {"impose": "sum = 1; all >= 0"},
     {"q": "bayes", "draws": 200.0, "jumps": True},

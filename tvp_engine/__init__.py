@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from tvp_engine.smoothing import kalman_smooth as kalman_smooth
     from tvp_engine.smoothing import smooth as smooth
     from tvp_engine.stacking import design as design
+    from tvp_engine.typed_models import state_space as state_space
     from tvp_engine.weights import covariance as covariance
     from tvp_engine.weights import gain as gain
 
@@ -56,6 +57,7 @@ _HOMES = {
     "backtesting": ("backtest",),
     "revising": ("revision",),
     "autoregressions": ("autoregression",),
+    "typed_models": ("state_space",),
     "outliers": ("disturbances",),
     "stacking": ("design",),
     "least_squares": ("recursive_ls", "rolling_ls", "discounted_ls"),

@@ -14,6 +14,7 @@ from addin.functions.pollock import DISCOUNTED_LS, RECURSIVE_LS, ROLLING_LS
 from addin.functions.random_parameters import TVP_RANDOM
 from addin.functions.report import TVP_REPORT
 from addin.functions.structures import TVP_COMPARE, TVP_SIMULATE
+from addin.functions.typed_model import TVP_MODEL
 
 FUNCTIONS.update(
     (function.name, function)
@@ -42,6 +43,7 @@ FUNCTIONS.update(
         TVP_EFFECT,
         TVP_BACKTEST,
         TVP_REVISION,
+        TVP_MODEL,
         TVP_HELP,
         TVP_VERSION,
     )

@@ -151,6 +151,7 @@ def computed_values():
     lagged = Walk(y[1:], np.column_stack([ones, y])[:-1], 0.01).coef[10, 1]
     misses = [y[t] - X[t] @ Walk(y[:t], X[:t], 0.1).coef[-1] for t in range(12, 24)]
     old_ratio = most_likely_ratio(y[:18], ones[:18])
+    typed = Walk(y, X, 0.3**2)
     values = {
         "TVP_SMOOTH: slope in period 12": walk.coef[11, 1],
         "TVP_SMOOTH: its standard error": walk.se(walk.scale)[11, 1],
@@ -199,6 +200,8 @@ def computed_values():
         "TVP_SMOOTH: a posterior mean": posterior_last_level(y, 0.5),
         "TVP_LOGLIK: its maximum over a full q": full_maximum(y, X),
         "TVP_TEST: its robust form, for a level": robust_nyblom(y),
+        "TVP_MODEL: upper bound of a slope, typed as equations": typed.coef[11, 1]
+        + stats.norm.ppf(0.975) * typed.se(typed.scale)[11, 1],
         "TVP_HELP: explains a function": 1,
         "TVP_VERSION: gives a version number": 1,
     }

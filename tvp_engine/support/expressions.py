@@ -6,6 +6,7 @@
     atom     number | name | "[" any name "]" | name "(" sum ("," sum)* ")" | "(" sum ")"
 
 A bare name is one or more words. In square brackets a name may hold anything, with "]]" for "]".
+In the equations of a model a name may take a lag, as in gap(-1).
 """
 
 import math
@@ -30,6 +31,7 @@ class Number:
 @dataclass(frozen=True)
 class Name:
     text: str
+    lag: int = 0  # a lead is negative
 
 
 @dataclass(frozen=True)
@@ -66,11 +68,13 @@ _TOKEN = re.compile(
 _SAME_SIGNS = {"\u2212": "-", "\u2013": "-", "\u00d7": "*", "\u00f7": "/", ";": ","}
 
 
-def parse(text: str, functions: Mapping[str, Sequence[int]], what: str = "expression") -> Expression:
+def parse(
+    text: str, functions: Mapping[str, Sequence[int]], what: str = "expression", lags: bool = False
+) -> Expression:
     """`functions` gives the numbers of arguments that each function takes; `what` opens each refusal."""
     if len(text) > MAX_LENGTH:
         raise InputError(f"{what} has {len(text):,} characters; the limit is {MAX_LENGTH:,}.")
-    return _Parser(text.strip().removeprefix("="), functions, what).whole()
+    return _Parser(text.strip().removeprefix("="), functions, what, lags).whole()
 
 
 def parts(tree: Expression) -> Iterator[Expression]:
@@ -114,8 +118,8 @@ def evaluate(
 
 
 class _Parser:
-    def __init__(self, text: str, functions: Mapping[str, Sequence[int]], what: str) -> None:
-        self.text, self.functions, self.what = text, functions, what
+    def __init__(self, text: str, functions: Mapping[str, Sequence[int]], what: str, lags: bool) -> None:
+        self.text, self.functions, self.what, self.lags = text, functions, what, lags
         found = [(str(token.lastgroup), token[str(token.lastgroup)]) for token in _TOKEN.finditer(text)]
         self.ahead = [(kind, _SAME_SIGNS.get(word, word) if kind == "sign" else word) for kind, word in found]
         self.ahead = [("end", ""), *reversed(self.ahead)]
@@ -177,8 +181,22 @@ class _Parser:
         if kind == "bracketed":
             if not word.strip():
                 raise self.refusal("there is no name between [ and ]")
-            return Name(word.replace("]]", "]").strip())
-        return self.function(word) if self.take("(") else Name(word)
+            word = word.replace("]]", "]").strip()
+            return self.lagged(word) if self.lags and self.take("(") else Name(word)
+        if not self.take("("):
+            return Name(word)
+        return self.lagged(word) if self.lags and word.lower() not in self.functions else self.function(word)
+
+    def lagged(self, word: str) -> Name:
+        match self.closed(single=False):
+            case (Negation(Number(periods)),) if periods % 1 == 0:
+                return Name(word, int(periods))
+            case (Number(periods),) if periods % 1 == 0:
+                return Name(word, -int(periods))
+        raise self.refusal(
+            f'"{word[:20]}(" opens neither a lag, such as (-1), nor one of {", ".join(self.functions)}. '
+            "To multiply, write *"
+        )
 
     def function(self, word: str) -> Function:
         try:

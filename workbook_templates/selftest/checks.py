@@ -5,8 +5,8 @@ They are computed without the engine, by `python -m tests.support.self_test_orac
 
 from dataclasses import dataclass
 
-# Made-up data. In the sheet, `ys` is Y, `xs` is a constant beside X, `pair` is Y beside X, and `gaps` is Y
-# with #N/A in one period and a blank in another.
+# Made-up data. In the sheet, `ys` is Y, `xs` is a constant beside X, `pair` is Y beside X, `headed` is the
+# same under y and x, and `gaps` is Y with #N/A in one period and a blank in another.
 Y = (
     2.7, 3.9, 5.1, 2.8, 1.2, 7.0, 2.7, 2.5, 6.8, 6.7, 3.6, 5.4,
     7.1, 3.9, 3.5, 7.5, 7.8, 7.1, 10.7, 6.1, 10.3, 4.4, 7.7, 7.0,
@@ -93,6 +93,14 @@ CHECKS = (
     _cell('TVP_EFFECT(ys,xs,0.1,"x1 / x2")', 12, 3, "upper bound of a ratio"),
     _cell("TVP_BACKTEST(ys,xs,{0,0.1})", 3, 2, "RMSE of 12 forecasts"),
     _cell('TVP_REVISION(ys,,"ml",18)', 18, 3, "part due to the new q", 1e-4),
+    _cell(
+        'TVP_MODEL(headed,{"y = level + slope*x + shock(s)";"level = level(-1) + shock(0.3*s)";'
+        '"slope = slope(-1) + shock(0.3*s)"},,"output","bands","uncertainty","path")',
+        13,
+        6,
+        "upper bound of a slope, typed as equations",
+        1e-6,
+    ),
     Check("TVP_HELP", "explains a function", 'FIND("TVP_GAIN(",INDEX(TVP_HELP("tvp_gain"),1,1))'),
     Check("TVP_VERSION", "gives a version number", 'SIGN(FIND(".",INDEX(TVP_VERSION(),1,1)))'),
 )

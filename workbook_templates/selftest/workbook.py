@@ -106,6 +106,7 @@ def _write_data(sheet: Any, look: Look) -> dict[str, str]:
     return {
         "ys": f"$A$4:$A${last}",
         "pair": f"$A$4:$B${last}",
+        "headed": f"$A$3:$B${last}",
         "xs": f"$C$4:$D${last}",
         "gaps": f"$E$4:$E${last}",
         "settings": "$G$4:$H$6",

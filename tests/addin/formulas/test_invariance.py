@@ -59,6 +59,9 @@ def result(name, output, q, seed, order=None, across=False, header=True, above=0
         "y": data(y, "y"),
         "X": data(X[:, 1:], "a", "b"),
         "Y": data(np.c_[y, X[:, 1]], "y", "a"),
+        "data": data(np.c_[y, X[:, 1]], "y", "a"),
+        "equations": [["y = level + b*a + shock(s)"], ["level = level(-1) + shock(0.3*s)"]],
+        "uncertainty": "path" if name == "TVP_MODEL" else None,
         "q": q or each(own, [0.02, 0.01, 0.0]),
         "b0": each(own, [0.1, 0.2, 0.3]) if name.endswith("_LS") else None,
         "p0": each(own, [1.0, 2.0, 3.0]) if name.endswith("_LS") and name != "DISCOUNTED_LS" else None,
@@ -109,6 +112,10 @@ def figures(table):
 @pytest.mark.parametrize("name", WITH_DATA)
 def test_a_result_does_not_change_with(name, change):
     seed = WITH_DATA.index(name)
+    if (name, change) == ("TVP_MODEL", "header"):  # its equations need the headers
+        with pytest.raises(AssertionError, match="needs a header"):
+            result(name, None, None, seed, header=False)
+        return
     if name == "TVP_RANDOM" and change in ("order", "above"):  # it has no time, so only b lines up
         cases = [("coef", None), ("se", None)]
     else:

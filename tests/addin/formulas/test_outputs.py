@@ -215,7 +215,7 @@ def test_draws_lie_side_by_side():
 
 
 def test_help_covers_every_function_option_and_output():
-    assert len(f.TVP_HELP()) == len(f.FUNCTIONS) == 26
+    assert len(f.TVP_HELP()) == len(f.FUNCTIONS) == 27
     for name, function in f.FUNCTIONS.items():
         labels = " ".join(row[0] for row in f.TVP_HELP(name.lower()))
         assert all(
@@ -266,6 +266,10 @@ GOOD = {
     "ratios": [[0, 1]],
     "periods": 9,
     "mean": 0,
+}
+GOOD |= {
+    "data": [["y"], *y[:, None].tolist()],
+    "equations": [["y = a + shock(1)"], ["a = a(-1) + shock(0.5)"]],
 }
 GOOD |= {"D": 1, "window": 9, "restriction": [[2, 9]], "future": [[1, 1]], "structures": "rw, constant"}
 
