@@ -74,6 +74,8 @@ CASES = {
     "changes by year": ({"a": CHANGES}, "--y y --frequency annual --sample mean"),
     "changes and months": ({"a": CHANGES, "b": MONTHS}, "--y m --x y"),
     "changes and days": ({"a": CHANGES, "b": dated(900, "B", "d")}, "--y d --x y"),
+    "fortnights and days": ({"a": dated(60, "2W"), "b": dated(900, "B", "d")}, "--y d --x y"),
+    "changes, with no sample": ({"a": CHANGES}, "--y y --frequency annual"),
     "three frequencies": ({"a": table(YEARS), "b": MONTHS, "c": dated(32, "QS", "z")}, "--y m --x y z"),
     "years as months": ({"a": table(YEARS), "b": MONTHS}, "--y m --x y --month-end"),
     "quarters in months": ({"a": QUARTERS_IN_MONTHS}, "--y y --x w"),

@@ -110,7 +110,8 @@ def _more_options(template: Template, page: Page, plan: Plan) -> None:
         shown = [_WORDS[each] if isinstance(each, bool) else each for each in values]
         row = page.take()
         page.sheet.put(row.cell(), name, {"bold": True})
-        page.text(row.column(2, PAGE_COLUMNS - 2), OPTIONS[name].help, {**style.NOTE, "indent": 1})
+        look = {**style.NOTE, **style.LEFT, "indent": 1, "valign": "vcenter"}
+        page.text(row.column(2, PAGE_COLUMNS - 2), OPTIONS[name].help, look)
         first = page.input(row.cell(0, 1), shown[0], choice("yes", "no") if value is True else None)
         for each in shown[1:]:
             page.input(page.take().cell(0, 1), each)

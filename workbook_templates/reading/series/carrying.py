@@ -29,7 +29,9 @@ def periods_of(columns: Sequence[Series], unit: str | None, year: Year) -> Serie
     return replace(finest, starts=times.tolist(), values=np.empty((len(times), 0)))
 
 
-def carried_onto(periods: Series, series: Series, name: str, sample: str | None, notes: list[str]) -> Array:
+def carried_onto(
+    periods: Series, series: Series, name: str, sample: str | None, is_alone: bool, notes: list[str]
+) -> Array:
     """For each period, the value in force at its end, or the mean over its days of those in force."""
     own, unit = at_own_frequency(series), _own_unit(periods)
     known = observed(own)
@@ -39,7 +41,7 @@ def carried_onto(periods: Series, series: Series, name: str, sample: str | None,
     if own is not series and (own_unit := usual_unit(own)):  # a year's figure serves for a year
         start, end = period_around(changes[-1], own_unit)
         stop = min(max(stop, ends[-1]), changes[-1] + end - start)
-    elif is_list_of_dates(series) and periods.values.size:  # the last decision stands
+    elif is_list_of_dates(series) and not is_alone:  # the last decision stands while the others go on
         stop = max(stop, ends[-1])
     first, last = (np.searchsorted(changes, moments, "right") - 1 for moments in (begins, ends - _MOMENT))
     carried, is_covered = values[last], (last >= 0) & (begins < stop)

@@ -48,7 +48,7 @@ def joined(
     series, values = replace(series, year=year), np.empty((len(series.starts), len(columns)))
     values[:, others] = series.values
     for at in sorted(carried):
-        values[:, at] = carried_onto(series, columns[at], names[at], request.sample, notes)
+        values[:, at] = carried_onto(series, columns[at], names[at], request.sample, len(columns) == 1, notes)
     return replace(series, values=values)
 
 
@@ -62,15 +62,15 @@ def mixed_frequencies(columns: Sequence[Series], names: Sequence[str]) -> str:
         f'"{name}" is {ADJECTIVES.get(unit or "", "of another spacing")}'
         for unit, name in dict(zip(units, names, strict=True)).items()
     ]
-    finest, *coarser = sorted(filter(None, set(units)), key=DAYS_IN.__getitem__)
-    held = [name for name, unit in zip(names, units, strict=True) if unit != finest]
-    lowest = f"--frequency {ADJECTIVES[[finest, *coarser][-1]]}"
-    carry = _carrying(held)
-    if any(map(is_list_of_dates, own)):
-        return f"{' and '.join(kinds)}. To join them, add {lowest} --sample last. {carry}"
-    return (
-        f"{' and '.join(kinds)}. To join them, add {lowest} --sample mean or {lowest} --sample last. {carry}"
-    )
+    steps = [usual_step(np.array(each.starts)) if each.starts[1:] else np.inf for each in own]
+    finest = min(filter(None, set(units)), key=DAYS_IN.__getitem__)
+    days = [DAYS_IN[unit] if unit else step for unit, step in zip(units, steps, strict=True)]
+    lists = [*map(is_list_of_dates, own)]
+    longest = max(length for length, is_list in zip(days, lists, strict=True) if not is_list)
+    lowest = "--frequency " + ADJECTIVES[next((unit for unit in DAYS_IN if DAYS_IN[unit] >= longest), "year")]
+    cure = f"{lowest} --sample last" if any(lists) else f"{lowest} --sample mean or {lowest} --sample last"
+    held = [name for at, name in enumerate(names) if lists[at] or days[at] > DAYS_IN[finest]]
+    return f"{' and '.join(kinds)}. To join them, add {cure}. {_carrying(held) if held else ''}".rstrip()
 
 
 def _carrying(names: Sequence[str]) -> str:
@@ -228,7 +228,8 @@ def _sampled(
         spacing = ADJECTIVES.get(own or "", "further apart")
         raise InputError(f'"{name}" is {spacing}, so it cannot be made {adjective}. {_carrying([name])}')
     if not sample:
-        raise InputError(f"To make the data {adjective}, add --sample last or --sample mean.")
+        cure = f"--sample last. {_carrying([name])}" if is_list else "--sample last or --sample mean."
+        raise InputError(f"To make the data {adjective}, add {cure}")
 
     months = 0 if is_list else month_step(np.array(series.starts))
     every = periods_between(series.starts[0], series.starts[-1], unit, offset) if is_list else []

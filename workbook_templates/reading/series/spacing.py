@@ -65,7 +65,7 @@ def with_even_spacing(series: Series, request: Request, notes: list[str]) -> Ser
 def usual_unit(series: Series) -> str | None:
     """The calendar unit that the usual step between periods amounts to, if any."""
     if series.frequency == NUMBERED or len(series.starts) < 2:
-        return None
+        return None if series.frequency in (NUMBERED, "day") else series.frequency
     step = usual_step(np.array(series.starts))
     if 1 <= step <= LONGEST_WEEKEND:
         return "day"

@@ -110,7 +110,7 @@ def read_numbers(
 
 
 def _about_marks(marks: Sequence[str]) -> str:
-    dash = " If a dash means zero there, add --zero -" * any(mark in _DASHES for mark in marks)
+    dash = " If a dash means zero there, add --zero -" if any(mark in _DASHES for mark in marks) else ""
     return f" The file has {listed([*map(quoted, marks)])} for them.{dash}" if marks else ""
 
 

@@ -64,7 +64,7 @@ def joined_times(sheet: Sheet, columns: Sequence[int], notes: list[str]) -> list
     )
     parts = [[re.sub(r"\.0+$", "", folded(cell)) for cell in spelled_parts(column)] for column in others]
     if len(parts) == 1:
-        return dated_parts(first, [unit * part.isdecimal() + part for part in parts[0]], notes)
+        return dated_parts(first, [unit + part if part.isdecimal() else part for part in parts[0]], notes)
     return dated_parts(first, ["-".join(row) if all(row) else "" for row in zip(*parts, strict=True)], notes)
 
 
