@@ -106,7 +106,7 @@ def test_columns_made_from_others(tmp_path, words, names, columns):
     published = data.published
     table = pd.DataFrame(published.values, pd.DatetimeIndex(published.times), published.names, dtype=float)
     pd.testing.assert_series_equal(
-        table.CPI.dropna(), CPI[table.index[0] : table.index[-1]], check_index=False
+        table.CPI.dropna(), CPI[table.index[0] : table.index[-1]], check_index=False, check_freq=False
     )
     functions = {"ln": np.log, "lag": lambda values, lag: pd.Series(values).shift(int(lag)).to_numpy()}
     y = evaluate(published.y.formula, lambda name: table[name].to_numpy(), functions)
