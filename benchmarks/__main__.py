@@ -12,7 +12,17 @@ from addin.warm_up import warm_up
 from benchmarks.timing import ROOT
 
 SPEED = ("engine", "formulas", "waiting", "scale", "compiling")
-OTHERS = ("coverage", "var", "var_checks", "bayes", "bayes_worlds", "bayes_calibration", "lite")
+OTHERS = (
+    "coverage",
+    "var",
+    "var_checks",
+    "bayes",
+    "bayes_worlds",
+    "bayes_calibration",
+    "breaks",
+    "report",
+    "lite",
+)
 PARTS = (*SPEED, *OTHERS)
 
 

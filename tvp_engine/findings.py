@@ -1,6 +1,6 @@
 """What a reader of a result must know, with its cure worded for where it is read."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from typing import Literal
@@ -50,12 +50,19 @@ class Finding:
     code: str  # such as "autocorrelation": it stays the same when the words change
     severity: Severity
     text: str  # what was found, and why it matters
-    advice: str = ""  # what to do. {0}, {1} and so on stand for the cures
+    # What to do. {0}, {1} and so on stand for one cure, and {any} for them all; with none, that advice goes.
+    # {or_any} adds them to advice that stands without them.
+    advice: str = ""
     cures: tuple[Cure, ...] = ()
 
     def worded(self, place: Place) -> str:
         """For a cell, which holds 254 characters, for Python, or for the command `tvp new`."""
-        return f"{self.text} {self.advice.format(*(each.worded(place) for each in self.cures))}".rstrip()
+        cures = [each.worded(place) for each in self.cures]
+        if "{any}" in self.advice and not cures:
+            return self.text
+        either = " or ".join(cures)
+        advice = self.advice.format(*cures, any=either, or_any=f", or try {either}" if cures else "")
+        return f"{self.text} {advice}".rstrip()
 
     def __str__(self) -> str:
         return self.worded("python")
@@ -72,3 +79,15 @@ def note(code: str, text: str, advice: str = "", *cures: Cure) -> Finding:
 def sentences(findings: Iterable[Finding], place: Place, severity: Severity | None = None) -> tuple[str, ...]:
     """Of one severity, or of all."""
     return tuple(each.worded(place) for each in findings if severity in (None, each.severity))
+
+
+def short(name: str) -> str:
+    """A cell holds 254 characters. The end of a name stays, since it tells one lag from another."""
+    return name if len(name) <= 30 else f"{name[:18]}...{name[-9:]}"
+
+
+def listed(words: Sequence[str], most: int | None = None) -> str:
+    """As in "a, b and c". Past `most`, the rest are counted."""
+    if most is not None and len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1} more"]
+    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))

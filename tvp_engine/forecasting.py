@@ -28,7 +28,7 @@ class Forecast:
     """A row for each period ahead; for a VAR, a column for each series."""
 
     mean: Labelled
-    se: Labelled  # of the noise, the drift to come and the error in the last coefficients
+    se: Labelled  # half the width of the central 68% band: for a normal forecast, its standard deviation
     lower: Labelled
     upper: Labelled
 

@@ -24,6 +24,7 @@ def _period(data: Observations, row: int | None) -> Cell:
     arguments=(Y, X),
     options=(
         *DATA_OPTIONS,
+        Option("season", "The periods in a year, such as 4 or 12: takes a fixed seasonal pattern out first."),
         Option("trim", "The share at each end in which no break is sought, from 0.01 to 0.45.", "0.15"),
         Option("level", "The level of verdicts and bounds: 0.95 tests at 5%.", "0.95"),
         Option("robust", "TRUE allows for autocorrelated and heteroskedastic errors.", "FALSE"),

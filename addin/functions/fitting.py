@@ -10,8 +10,9 @@ from addin.call import Call
 from addin.cells import Cell, Table
 from addin.declaration import worksheet_function
 from addin.functions.shared import LEVEL, POSTERIOR_OPTIONS, Q, X, Y
-from addin.inputs.model import read_level, read_regression
+from addin.inputs.model import read_level, read_model
 from tvp_engine.errors import InputError
+from tvp_engine.findings import sentences
 
 if TYPE_CHECKING:
     from tvp_engine.fitting import Fit
@@ -38,14 +39,14 @@ def summary_rows(fit: "Fit") -> Table:
     if fit.evidence is None:
         criteria = {"comparable AIC": fit.comparable_aic, "comparable BIC": fit.comparable_bic}
         rows += [[name, layout.number(value)] for name, value in criteria.items()]
-    return rows + [["note", note] for note in fit.notes]
+    return rows + [["note", note] for note in sentences(fit.findings, "cell")]
 
 
 def feed(fits: Sequence["Fit"], output: str) -> Table:
     """An estimate in the form that another formula reads: of one regression, or equation by equation."""
     for fit in fits:
         if not fit.converged:
-            raise InputError(fit.notes[0])
+            raise InputError(fit.findings[0].worded("cell"))
     if output == "structure":
         return layout.padded([[text for fit in fits for text in fit.structure]])
     if output == "errors":
@@ -89,8 +90,12 @@ def feed(fits: Sequence["Fit"], output: str) -> Table:
 )
 def TVP_FIT(call: Call) -> Table:
     from tvp_engine.fitting import fit_of
+    from tvp_engine.inference import inference_of
+    from tvp_engine.model.regression import regression_of
 
     output, level = call.output, read_level(call)
-    stated = read_regression(call)[1]
-    fit = fit_of(stated, level if output == "summary" else None, cache=True)
-    return layout.padded([SUMMARY_HEADER, *summary_rows(fit)]) if output == "summary" else feed([fit], output)
+    data, model = read_model(call)
+    stated = regression_of(model)
+    if output != "summary":
+        return feed([inference_of(stated).fit(None, cache=True)], output)
+    return layout.padded([SUMMARY_HEADER, *summary_rows(fit_of(stated, level, True, model, data.row_label))])

@@ -1,5 +1,6 @@
 """The posterior of q = "bayes" as a fit: each parameter's median, standard deviation and interval."""
 
+import contextlib
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,16 +8,22 @@ from dataclasses import replace
 import numpy as np
 
 from tvp_engine.bayes.posterior import posterior as posterior_of
-from tvp_engine.bayes.sampling import Mixing
-from tvp_engine.bayes.summary import MAX_EVIDENCE, Summary
+from tvp_engine.bayes.sampling import MOST_DRAWS, Mixing
+from tvp_engine.bayes.summary import MAX_EVIDENCE
 from tvp_engine.bayes.summary import Parameter as Drawn
-from tvp_engine.estimation.diagnostics import Diagnostic, diagnose
+from tvp_engine.errors import InputError
+from tvp_engine.estimation.criteria import estimated_start
+from tvp_engine.estimation.diagnostics import diagnose
+from tvp_engine.estimation.estimate import shared_estimate
 from tvp_engine.estimation.intervals import Parameter
-from tvp_engine.estimation.notes import cautions
+from tvp_engine.estimation.notes import OF_THE_TABLE, cautions, is_plain_drift, rival_errors
 from tvp_engine.estimation.result import Fit
+from tvp_engine.findings import Finding, cure, note, warning
 from tvp_engine.model.regression import Regression
 from tvp_engine.solvers.likelihood import innovations
 from tvp_engine.support.data import Array
+
+MOST_REFITTED = 8  # coefficients: with more, as in a VAR, the search would take as long as the sampler
 
 
 def drift_evidence(stated: Regression) -> Array:
@@ -37,12 +44,14 @@ def posterior_fit(stated: Regression, level: float | None) -> Fit:
     posterior = posterior_of(stated)
     summary, label = posterior.summary(level or 0.95), stated.sample.label_coefficients
     noise, *others = summary.noise
-    found = innovations(posterior.typical())
+    typical = posterior.typical()
+    found = innovations(typical)
     predicted = (found.variances > 0) & (found.variances < np.inf)
     # The other diagnostics are of normal noise of one size, which this model does not assume.
     diagnostics = diagnose(found.errors[predicted] / np.sqrt(found.variances[predicted]))[:1]
-    return Fit(
-        q=label(_by_coefficient(stated, [each.sd.median**2 for each in summary.drifts], 0.0)),
+    shocks = _by_coefficient(stated, [each.sd.median**2 for each in summary.drifts], 0.0)
+    fit = Fit(
+        q=label(stated.motion.loading[0] ** 2 @ shocks),
         r=noise.median**2,
         phi=label(np.ones(len(stated.rows.names))),
         structure=tuple(map(str, stated.motion.processes)),
@@ -59,13 +68,14 @@ def posterior_fit(stated: Regression, level: float | None) -> Fit:
             *(Parameter(f"evidence of drift {each.sd.name}", each.evidence) for each in summary.drifts),
         ),
         diagnostics=diagnostics,
-        notes=tuple(_notes(stated, summary, diagnostics)),
         errors=_errors(stated, others),
         season_q=next((each.sd.median**2 for each in summary.drifts if each.sd.name == "season"), math.nan),
         evidence=label(drift_evidence(stated)),
         effective_draws=summary.mixing.effective_draws,
         r_hat=summary.mixing.r_hat,
+        _typical=typical,
     )
+    return fit.with_findings(_findings(stated, summary.mixing))
 
 
 def _errors(stated: Regression, drawn: list[Drawn]) -> str | None:
@@ -81,24 +91,37 @@ def _variance(name: str, sd: Drawn) -> Parameter:
     return Parameter(name, sd.median**2, 2 * sd.mean * sd.sd, sd.lower**2, sd.upper**2)
 
 
-def _notes(stated: Regression, summary: Summary, diagnostics: tuple[Diagnostic, ...]) -> Iterator[str]:
-    if not summary.mixing.on_target:
-        yield poor_mixing(summary.mixing)
+def _findings(stated: Regression, mixing: Mixing) -> Iterator[Finding]:
+    if not mixing.on_target:
+        effective = min(mixing.effective_draws, mixing.parameter_effective_draws)
+        yield warning(
+            "poor_mixing",
+            f"The simulation mixed slowly: its slowest part stopped at {effective:,.0f} effective draws, so "
+            "the second digit of a result may be noise.",
+            "Let fewer coefficients drift{or_any}.",
+            cure(draws=min(4 * mixing.draws, MOST_DRAWS)),
+        )
     yield from cautions(stated)
-    yield from (each.finding for each in diagnostics if each.p_value < 0.05)
-    yield (
-        'The "evidence of drift" is the odds for drift against none: above 10 is strong, and it stops at '
-        f"{MAX_EVIDENCE:,.0f}. An interval for q lies above zero even where nothing drifts."
+    yield from _rival_errors(stated)
+    change, of_q = "drift", "An interval for q lies above zero even where nothing drifts."
+    if stated.bayes is not None and stated.bayes.jumps:
+        change, of_q = "any change, by jump or drift,", "q is the drift between jumps, and may be 0."
+    yield note(
+        OF_THE_TABLE,
+        f'The "evidence of drift" is the odds for {change} against none: above 10 is strong, and it stops at '
+        f"{MAX_EVIDENCE:,.0f}. {of_q}",
     )
-    yield (
+    yield note(
+        OF_THE_TABLE,
         "q and r are variances, and posterior medians; r is that of a typical period. Given as numbers they "
-        'will not repeat these paths: keep q = "bayes".'
+        "will not repeat these paths.",
     )
 
 
-def poor_mixing(mixing: Mixing) -> str:
-    effective_draws = min(mixing.effective_draws, mixing.parameter_effective_draws)
-    return (
-        f"The simulation mixed slowly and stopped at {effective_draws:,.0f} effective draws, so the second "
-        'digit of a result may be noise. Raise "draws", or hold some coefficients constant with "structure".'
-    )
+def _rival_errors(stated: Regression) -> Iterator[Finding]:
+    """A posterior has no one likelihood, so the comparison is made by maximum likelihood."""
+    plain = replace(stated, method="ml", bayes=None)
+    if is_plain_drift(plain) and len(plain.rows.names) <= MOST_REFITTED:
+        with contextlib.suppress(InputError):
+            found = shared_estimate(plain)
+            yield from rival_errors(plain, found, estimated_start(found.fill(plain), 1.0, True).loglik)

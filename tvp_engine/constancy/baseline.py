@@ -10,6 +10,8 @@ from tvp_engine.errors import InputError
 from tvp_engine.least_squares.problem import pose, require_identified
 from tvp_engine.model.blocks import Block
 from tvp_engine.model.from_python import stated
+from tvp_engine.model.options import About
+from tvp_engine.model.regression import regression_of
 from tvp_engine.model.sample import Sample
 from tvp_engine.model.spec import Model
 from tvp_engine.support.data import Array, Integers, Labelled
@@ -25,6 +27,7 @@ class Baseline:
     X: Array  # (n, k)
     basis: Array  # (n, k) orthonormal columns
     triangle: Array  # (k, k) X = basis @ triangle
+    coef: Array  # (k,)
     resid: Array  # (n,)
     recursive_residual: Array  # (n,) NaN where the row identifies a coefficient
     rss: Array  # (n,) of the rows so far
@@ -71,8 +74,25 @@ def baseline_of_sample(sample: Sample, weights: Array | None) -> Baseline:
     return replace(baseline_of(model), absent=tuple(j for j in range(len(data.names)) if j not in used))
 
 
+def _without_season(model: Model) -> Model:
+    """With a fixed pattern taken out of y and of every regressor. It has a mean of zero over a year."""
+    plain = model.only(About.DATA)
+    sample = regression_of(replace(plain, season=model.season)).sample  # which checks the option
+    data, seasons = sample.data, int(model.season or 0)
+    season = (np.arange(len(data.y)) if sample.period is None else sample.period) % seasons
+    columns, seen = np.column_stack([data.y, data.X]), data.observed
+    counts = np.bincount(season[seen], minlength=seasons)
+    means = np.array([np.bincount(season[seen], each, seasons) for each in columns[seen].T]).T
+    means = means / np.maximum(counts, 1)[:, None]
+    adjusted = columns - (means - means[counts > 0].mean(axis=0))[season]
+    return replace(
+        plain.without("const", "ylags", "xlags"), y=adjusted[:, 0], X=adjusted[:, 1:], x_names=data.names
+    )
+
+
 def baseline_of(model: Model) -> Baseline:
-    problem = pose(replace(model, r=None, b0=None, p0=None))
+    """Of the model's data and their weights, less any seasonal pattern; the rest of it plays no part."""
+    problem = pose(_without_season(model) if model.season else model.only(About.DATA))
     data, sample = problem.data, problem.sample
     seen = np.flatnonzero(data.observed)
     k = data.X.shape[1]
@@ -97,6 +117,7 @@ def baseline_of(model: Model) -> Baseline:
         X=regressors,
         basis=basis,
         triangle=triangle,
+        coef=run.coef[-1],
         resid=resid,
         recursive_residual=(run.innovation / np.sqrt(run.variance))[seen],
         rss=run.rss[seen],

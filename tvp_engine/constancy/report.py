@@ -80,6 +80,7 @@ def constancy_tests(
     robust: bool = False,
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
+    season: int | None = None,
     **options: Unpack[DataOptions],
 ) -> ConstancyTests:
     """Test that the coefficients are constant. Missing rows are left out.
@@ -87,7 +88,7 @@ def constancy_tests(
     `trim` is the share at each end in which no break is sought. `robust` allows for autocorrelated
     and heteroskedastic errors. `draws` adds the bootstrap likelihood ratio of q = 0.
     """
-    model = stated(y, X, None, None, options, DataOptions)
+    model = replace(stated(y, X, None, None, options, DataOptions), season=season)
     draws = None if draws is None else whole_number(draws, "draws", 1)
     return constancy_tests_of(model, trim, level, robust, draws, whole_number(seed, "seed", 0))
 
@@ -96,7 +97,7 @@ def constancy_tests(
 def constancy_tests_of(
     model: Model, trim: float, level: float, robust: bool, draws: int | None, seed: int
 ) -> ConstancyTests:
-    """Of the model's data and their weights; the rest of it plays no part."""
+    """Of the model's data, their weights and their season; the rest of it plays no part."""
     size = round(1 - probability(level), 15)
     if not 1e-9 <= size <= 1 - 1e-6:
         raise InputError("level is too near 0 or 1. Give a value such as 0.95.")

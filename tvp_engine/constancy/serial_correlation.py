@@ -84,6 +84,15 @@ def long_run_variance(scores: Array) -> Array:
     return recolour.T @ _kernel_sum(white, _bandwidth(white)) @ recolour
 
 
+def robust_least_squares(baseline: Baseline) -> tuple[Array, Array]:
+    """(k,) the coefficients, and standard errors that allow for autocorrelation and uneven noise."""
+    (n, k), back = baseline.X.shape, np.linalg.inv(baseline.triangle)
+    totals = period_totals(baseline.basis * baseline.resid[:, None], baseline.period)
+    if len(totals) < 2 * k + 4:
+        return baseline.coef, np.full(k, np.nan)
+    return baseline.coef, np.sqrt(np.diag(back @ long_run_variance(totals) @ back.T) * n / (n - k))
+
+
 def _bandwidth(values: Array) -> float:
     """Andrews' rule, from an AR(1) for each column."""
     before, after = values[:-1] - values[:-1].mean(axis=0), values[1:] - values[1:].mean(axis=0)

@@ -15,6 +15,7 @@ from tvp_engine.constancy.baseline import Baseline, baseline_of
 from tvp_engine.constancy.drift_scores import Score, likelihood_score, nyblom, nyblom_score
 from tvp_engine.constancy.serial_correlation import prefiltered
 from tvp_engine.errors import InputError
+from tvp_engine.findings import Finding, cure, note, sentences, warning
 from tvp_engine.model.from_python import DataOptions, stated
 from tvp_engine.support.data import Array, Integers, frozen, normal_reach, quiet
 
@@ -42,6 +43,7 @@ class MedianUnbiased:
     notes: tuple[str, ...]
     ar: tuple[float, ...] = ()  # of the errors: e_t = ar_1 e_(t-1) + ... + a shock
     doubts: tuple[str, ...] = ()  # those of the notes that say the estimate may be far too small
+    findings: tuple[Finding, ...] = ()  # the notes again, each with its code and cure
 
 
 def median_unbiased(
@@ -85,12 +87,13 @@ def median_unbiased_of(
     small, large = nyblom_score(baseline, directions, statistic), likelihood_score(baseline, directions, grid)
     lower, ratio, upper = _solve(baseline, small, large, grid, (reach, 0.0, -reach))
     doubts = tuple(_doubts(ratio, large(min(ratio, grid[-1])), parameters))
-    notes = (*_notes(lower, ratio, upper), *doubts)
+    findings = (*_notes(lower, ratio, upper), *doubts)
+    notes, worded = sentences(findings, "python"), sentences(doubts, "python")
     lower, ratio = min(lower, grid[-1]), min(ratio, grid[-1])
     root = np.zeros((count, len(moving)))
     root[present[moving]] = np.linalg.inv(triangle) * (math.sqrt(n) * ratio / periods)
     return MedianUnbiased(
-        frozen(root @ root.T), ratio, lower, upper, statistic, periods, notes, parameters, doubts
+        frozen(root @ root.T), ratio, lower, upper, statistic, periods, notes, parameters, worded, findings
     )
 
 
@@ -151,37 +154,52 @@ def _last_crossing(evidence: Score, grid: Array, score: float) -> float:
     return 0.0
 
 
-def _notes(lower: float, ratio: float, upper: float) -> Iterator[str]:
+def _notes(lower: float, ratio: float, upper: float) -> Iterator[Finding]:
     if ratio == 0:
-        yield "The median-unbiased drift is zero: the coefficients look constant."
+        yield note("mue_at_zero", "The median-unbiased drift is zero: the coefficients look constant.")
     if lower == 0 < upper:
-        yield (
-            f"The interval for lambda runs from 0 to {upper:.3g}, so constant coefficients are not ruled out."
+        yield note(
+            "mue_interval",
+            f"The interval for lambda runs from 0 to {upper:.3g}, so constant coefficients are not "
+            "ruled out.",
         )
     if ratio > HANDOVER_STARTS:
-        yield (
+        yield note(
+            "mue_large",
             "The drift is large (lambda above 30, where Stock and Watson's table ends), so the estimate "
-            'leans on the likelihood and tends to run low: prefer q = "ml". Autocorrelated errors can pass '
-            'for large drift: compare a fit with "errors", "ar(1)".'
+            "tends to run low. Autocorrelated errors can pass for large drift.",
+            "Compare with {any}.",
+            cure(q="ml"),
+            cure(errors="ar(1)"),
         )
     if ratio == math.inf:
-        yield (
-            "The data look like drift with no error at all, so the estimate is held at lambda = 1000 T. "
-            "Consider r = 0, or differencing y."
+        yield note(
+            "mue_without_noise",
+            "The data look like drift with no error at all, so the estimate is held at lambda = 1000 T.",
+            "Use changes in place of levels.",
         )
     elif upper == math.inf:
-        yield "The interval has no upper end: the data do not rule out drift with no error at all."
+        yield note(
+            "mue_interval",
+            "The interval has no upper end: the data do not rule out drift with no error at all.",
+        )
 
 
-def _doubts(ratio: float, likelihood: float, ar: Sequence[float]) -> Iterator[str]:
+def _doubts(ratio: float, likelihood: float, ar: Sequence[float]) -> Iterator[Finding]:
     if likelihood > CONFLICT and ratio < math.inf:
-        yield (
-            "The likelihood points to more drift than Nyblom's L, which this estimate follows. That is "
-            f'what autocorrelated errors do: try "errors", "ar({len(ar) + 1})", or lags of y. If the '
-            'coefficients do move that fast, use q = "ml".'
+        yield warning(
+            "mue_too_small",
+            "The likelihood points to more drift than Nyblom's L, which this estimate follows. That is what "
+            "autocorrelated errors do, or coefficients that move very fast.",
+            "Try {any}.",
+            cure(errors=f"ar({len(ar) + 1})"),
+            cure(q="ml"),
         )
     if sum(ar) > PERSISTENT:
-        yield (
+        yield warning(
+            "mue_too_small",
             f"The errors' AR parameters sum to {sum(ar):.3g}. Errors so persistent can hardly be told from "
-            'drift, and the estimate may be far too small. Compare q = "ml".'
+            "drift, and the estimate may be far too small.",
+            "Compare with {any}.",
+            cure(q="ml"),
         )

@@ -38,20 +38,18 @@ def diagnose(errors: Array) -> tuple[Diagnostic, ...]:
             f"Ljung-Box Q({len(lags)})",
             box,
             float(chdtrc(len(lags), box)),
-            "The prediction errors are autocorrelated. A missing lag or regressor can pass for drift: "
-            'try "ylags" or "errors".',
+            "The prediction errors are autocorrelated. A missing lag or regressor can pass for drift.",
         ),
         Diagnostic(
             "Jarque-Bera",
             bera,
             float(chdtrc(2, bera)),
-            'The prediction errors are not normal. Look at TVP_SMOOTH\'s "outliers" and "breaks" outputs.',
+            "The prediction errors are not normal.",
         ),
         Diagnostic(
             "variance, last third over first",
             growth,
             2 * min(below, 1 - below),
-            'The size of the prediction errors changes over the sample. q = "bayes" allows for that, and '
-            'so does "weights" if you know the relative precisions.',
+            "The size of the prediction errors changes over the sample.",
         ),
     )

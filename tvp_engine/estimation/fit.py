@@ -10,6 +10,7 @@ from tvp_engine.estimation.estimate import Estimate, estimate, median_unbiased, 
 from tvp_engine.estimation.intervals import Parameter, estimated_parameters
 from tvp_engine.estimation.notes import notes
 from tvp_engine.estimation.result import Fit
+from tvp_engine.findings import Finding
 from tvp_engine.model.regression import Regression
 from tvp_engine.solvers.likelihood import innovations, likelihood
 from tvp_engine.support.data import Array, Labelled, frozen, normal_reach
@@ -48,7 +49,7 @@ def estimated_fit(stated: Regression, level: float | None, cache: bool) -> Fit:
     used = model.rows.observed[model.burn :]
     used = used[(errors.variances[used] > 0) & (errors.variances[used] < np.inf)]
     diagnostics = diagnose(errors.errors[used] / np.sqrt(errors.variances[used]))
-    return Fit(
+    fit = Fit(
         q=_compact(drift, regression, labelled=not regression.has_G),
         r=_noise(regression, scale),
         phi=_compact(_transition(regression), regression),
@@ -61,17 +62,18 @@ def estimated_fit(stated: Regression, level: float | None, cache: bool) -> Fit:
         converged=found.failure is None,
         parameters=tuple(parameters),
         diagnostics=diagnostics,
-        notes=(*notes(stated, found, parameters, diagnostics, start.loglik), *remarks),
         comparable_aic=2 * count - 2 * start.loglik,
         comparable_bic=count * math.log(quality.observations) - 2 * start.loglik,
         errors=None if regression.motion.errors is None else str(regression.motion.errors),
         season_q=float(regression.component_drift[-1] * scale) if regression.motion.season else math.nan,
+        _typical=model,
     )
+    return fit.with_findings((*notes(stated, found, parameters, start.loglik), *remarks))
 
 
 def _estimates(
     stated: Regression, found: Estimate, level: float | None
-) -> tuple[list[Parameter], tuple[str, ...]]:
+) -> tuple[list[Parameter], tuple[Finding, ...]]:
     """The method's own parameters and its own remarks."""
     if found.maximum is not None:
         return estimated_parameters(found.parameters(stated), found.maximum, level), ()
@@ -80,7 +82,7 @@ def _estimates(
         parameters = [Parameter("lambda", result.ratio, math.nan, result.lower, result.upper)]
         if stated.has_open_parameters:
             parameters += [Parameter(f"ar{lag} errors", value) for lag, value in enumerate(result.ar, 1)]
-        return parameters, result.notes
+        return parameters, result.findings
     return [], ()
 
 

@@ -1,12 +1,15 @@
 """What a fit reports."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from tvp_engine.estimation.diagnostics import Diagnostic
 from tvp_engine.estimation.intervals import Parameter
+from tvp_engine.findings import Finding, sentences
+from tvp_engine.model.state_space import StateSpace
 from tvp_engine.support.data import Labelled
 
 
@@ -26,7 +29,7 @@ class Fit:
     converged: bool
     parameters: tuple[Parameter, ...]  # with standard errors and intervals
     diagnostics: tuple[Diagnostic, ...]
-    notes: tuple[str, ...]
+    notes: tuple[str, ...] = ()  # the findings, worded for Python
     # With the start at its estimate, so that they can choose regressors and structures in any units:
     comparable_aic: float = math.nan
     comparable_bic: float = math.nan
@@ -36,6 +39,12 @@ class Fit:
     evidence: Labelled = None  # (k,) the Bayes factor of each drift against none; NaN if held constant
     effective_draws: float = math.nan  # at the worst point of the path
     r_hat: float = math.nan
+    findings: tuple[Finding, ...] = ()
+    _typical: StateSpace | None = field(default=None, repr=False, compare=False)  # which the checks examine
+
+    def with_findings(self, findings: Iterable[Finding]) -> "Fit":
+        found = tuple(findings)
+        return replace(self, findings=found, notes=sentences(found, "python"))
 
     @property
     def ratio(self) -> Labelled:

@@ -17,6 +17,7 @@ from tvp_engine.support.data import (
 )
 
 if TYPE_CHECKING:
+    from tvp_engine.bayes.mixture import Mixture
     from tvp_engine.bayes.posterior import Posterior
 
 FORECAST_DRAWS = 10_000
@@ -43,10 +44,29 @@ def ahead_of_posterior(
     seed: int = DEFAULT_SEED,
 ) -> Array:
     """As `ahead`, with the uncertainty in the drifts and in the volatility to come."""
-    rows = np.nan_to_num(regressors.known)
-    if not (regressors.own_lags and regressors.horizon > 1):
-        found = posterior.forecast(rows)
-        return np.array([found.mean, found.sd, *found.band(level)])
+    rows = regressors.known.copy()
+    for lag, column in enumerate(regressors.own_lags, 1):
+        rows[lag:, column] = 0.0  # a y that is yet to come, which is fed in
+    # A period with a regressor missing has no forecast, nor has any that takes its y as a lag.
+    missing = np.isnan(rows).any(axis=1)
+    missing = np.maximum.accumulate(missing) if regressors.own_lags else missing
+    rows[missing] = 0.0
+    if regressors.own_lags and regressors.horizon > 1:
+        found = _with_own_lags(posterior, regressors, rows, level, draws, seed)
+    else:
+        found = _described(posterior.forecast(rows), level)
+    return np.where(missing, np.nan, found)
+
+
+def _described(forecast: "Mixture", level: float) -> Array:
+    """As in `spread`: with volatility that can grow without bound, a standard deviation would be noise."""
+    below, above = forecast.band(WITHIN_ONE_SD)
+    return np.array([forecast.mean, (above - below) / 2, *forecast.band(level)])
+
+
+def _with_own_lags(
+    posterior: "Posterior", regressors: Coming, rows: Array, level: float, draws: int | None, seed: int
+) -> Array:
     # The mean of y is linear in each lag, so the expected coefficients can be read off and iterated.
     without = posterior.forecast(rows).mean
     slopes = np.zeros_like(rows)
@@ -56,8 +76,7 @@ def ahead_of_posterior(
     mean = regressors.simulate(zip(slopes[:, :, None], rest[:, None], strict=True))[:, 0]
     future = posterior.future(regressors.horizon, _draws(draws, regressors, level), seed)
     result = np.vstack([mean, spread(regressors.simulate(zip(future.coef, future.rest, strict=True)), level)])
-    first = posterior.forecast(rows[:1])
-    result[1:, :1] = first.sd, *first.band(level)
+    result[1:, :1] = _described(posterior.forecast(rows[:1]), level)[1:]
     return result
 
 

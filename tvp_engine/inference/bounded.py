@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tvp_engine.findings import note
 from tvp_engine.inference.interface import Path
 from tvp_engine.inference.point_estimate import PointEstimate
 from tvp_engine.model.state_space import StateSpace
@@ -65,5 +66,4 @@ class Bounded(PointEstimate):
             comparable_aic=nan,
             comparable_bic=nan,
             parameters=tuple(each for each in found.parameters if not each.name.startswith("b0 ")),
-            notes=(*found.notes, NOTE),
-        )
+        ).with_findings((*found.findings, note("bounds_left_out", NOTE)))

@@ -1,20 +1,28 @@
-"""Do the coefficients change? No one test is trusted: each is blind to some kind of change."""
+"""Do the coefficients change, and which? The rival explanations are tried before anything is said."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import Enum, auto
 
 import numpy as np
 
+from tvp_engine.checking.checks import SIZE, followed_regressor
 from tvp_engine.constancy.baseline import Baseline, baseline_of
-from tvp_engine.constancy.diffusion import sup_f_tail
-from tvp_engine.constancy.report import DEFAULT_TRIM, autocorrelated_about
-from tvp_engine.constancy.statistics import Statistic, break_rows, measure, shortest_segment
+from tvp_engine.constancy.breaks import EXACT_FIT, segment_residuals
+from tvp_engine.constancy.change import Change, change_tests
+from tvp_engine.constancy.report import DEFAULT_TRIM
+from tvp_engine.constancy.serial_correlation import is_autocorrelated, period_totals
+from tvp_engine.constancy.statistics import Statistic, measure
 from tvp_engine.errors import InputError
 from tvp_engine.model.spec import Model
+from tvp_engine.support.data import Array, Mask
 
 STRONG, SOME = 10.0, 3.0  # Bayes factors, on Jeffreys's scale
 ROBUST_PERIODS = 6  # for each coefficient: fewer give no usable long-run variance
-_ROUNDING = 1e-9  # of a regressor's squares: less than this is left where a break cannot be told apart
+WANDERING = 0.97  # errors this persistent never come back, and so are a drifting constant by another name
+AUTOCORRELATED, COMMON_SHOCK = "autocorrelated errors", "a shock common to each period"
+GROWING, TURBULENT = "errors that grow with a regressor", "changing volatility"
 
 
 @dataclass(frozen=True)
@@ -33,11 +41,20 @@ class Tests:
 
 @dataclass(frozen=True)
 class Evidence:
+    baseline: Baseline
     plain: Tests
-    robust: Tests | None  # where the errors are autocorrelated, or change in size
-    each: tuple[Tests, ...]  # for one coefficient at a time
-    autocorrelated: bool
+    robust: Tests | None  # where the errors show a rival explanation
+    change: Change | None  # None with too few periods or too many coefficients
+    rivals: tuple[str, ...]  # what the errors show that can pass for drift
     break_row: int | None  # the user's last row before the best single break
+    break_gain: float  # in log-likelihood, of one break at an unknown date
+
+    @property
+    def p_value(self) -> float:
+        """Of constant coefficients, allowing for every rival; NaN if that cannot be tested."""
+        if self.change is not None:
+            return self.change.any
+        return math.nan if self.robust is None else self.robust.p_value
 
 
 def gather(model: Model) -> Evidence | None:
@@ -46,21 +63,38 @@ def gather(model: Model) -> Evidence | None:
         baseline = baseline_of(model)
     except InputError:
         return None
-    listed = measure(baseline, DEFAULT_TRIM)
-    plain = {each.name: each for each in listed}
-    path, break_row, autocorrelated = plain["sup-F"].path, None, False
+    plain = {each.name: each for each in measure(baseline, DEFAULT_TRIM)}
+    (n, k), path, errors = baseline.X.shape, plain["sup-F"].path, baseline.resid
+    break_row, break_gain = None, math.nan
     if path is not None and not math.isnan(plain["sup-F"].value):
         best = path.positions[[path.values.argmax()]]
-        break_row, autocorrelated = int(baseline.rows[best[0]]), autocorrelated_about(baseline, best)
+        break_row, errors = int(baseline.rows[best[0]]), segment_residuals(baseline, best)
+        gains = n / 2 * np.log1p(path.values / (n - 2 * k))
+        break_gain = float(gains.max() + np.log(np.exp(gains - gains.max()).mean()))
+    is_exact = errors @ errors <= EXACT_FIT * baseline.rss[-1]
+    rivals = () if is_exact else tuple(_rivals(baseline, errors, plain["Nyblom-Hansen, error variance"]))
+    change = change_tests(baseline, baseline.resid if is_exact else errors)
     robust = None
-    is_doubtful = autocorrelated or _p_value(plain["Nyblom-Hansen, error variance"]) < 0.05
-    if is_doubtful and len(np.unique(baseline.period)) >= ROBUST_PERIODS * baseline.X.shape[1]:
+    if (rivals or change is None) and len(np.unique(baseline.period)) >= ROBUST_PERIODS * k:
         robust = _joint({each.name: each for each in measure(baseline, DEFAULT_TRIM, robust=True)})
-    each = tuple(
-        Tests(_p_value(statistic), _break_in_one(baseline, column))
-        for column, statistic in enumerate(listed[1 : baseline.X.shape[1] + 1])
-    )
-    return Evidence(_joint(plain), robust, each, autocorrelated, break_row)
+    return Evidence(baseline, _joint(plain), robust, change, rivals, break_row, break_gain)
+
+
+def _rivals(baseline: Baseline, errors: Array, variance: Statistic) -> Iterator[str]:
+    """`errors` are about the best break, since a break alone leaves runs in the residuals."""
+    from scipy.special import fdtrc
+
+    totals, counts = (period_totals(each, baseline.period) for each in (errors, np.ones(len(errors))))
+    if is_autocorrelated(totals):
+        yield AUTOCORRELATED
+    if spare := len(errors) - len(totals):
+        between = (totals**2 / counts).sum()
+        if not fdtrc(len(totals), spare, between / len(totals) * spare / (errors @ errors - between)) > SIZE:
+            yield COMMON_SHOCK
+    if followed_regressor(baseline.X, errors) is not None:
+        yield GROWING
+    elif _p_value(variance) < 0.05:
+        yield TURBULENT
 
 
 def _p_value(statistic: Statistic) -> float:
@@ -71,71 +105,53 @@ def _joint(statistics: dict[str, Statistic]) -> Tests:
     return Tests(_p_value(statistics["Nyblom-Hansen"]), _p_value(statistics["sup-F"]))
 
 
-def _break_in_one(baseline: Baseline, column: int) -> float:
-    """The p-value of the largest score test of a break in one coefficient, with White's variance."""
-    x, basis, errors = baseline.X[:, column], baseline.basis, baseline.resid
-    n, first = len(x), shortest_segment(baseline, DEFAULT_TRIM)
-    dates = break_rows(baseline, first)
-    squares = errors * errors
-    # The regressor up to each date is z; what the others leave of it is z - basis @ fitted.
-    fitted = np.cumsum(x[:, None] * basis, axis=0)[dates]
-    crossed = np.cumsum((squares * x)[:, None] * basis, axis=0)[dates]
-    own = np.cumsum(squares * x * x)
-    variance = own[dates] + ((fitted @ ((basis.T * squares) @ basis) - 2 * crossed) * fitted).sum(axis=1)
-    seen = variance > _ROUNDING * own[-1]
-    if not seen.any():
-        return math.nan
-    largest = float((np.cumsum(x * errors)[dates][seen] ** 2 / variance[seen]).max())
-    return sup_f_tail(largest, k=1, start=first / n, end=1 - first / n)
+class Status(Enum):
+    CHANGES = auto()
+    UNSETTLED = auto()  # something points to change, and a rival could explain it
+    STEADY = auto()
+    UNTESTED = auto()
+    EXACT_FIT = auto()
 
 
-def shown_p(p_value: float) -> str:
-    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"
+@dataclass(frozen=True)
+class Judgement:
+    status: Status
+    moved: tuple[int, ...] = ()  # the coefficients that are known to have changed
+    suspects: tuple[int, ...] = ()  # where none is: those that could each account for the change
+    p_values: tuple[float, ...] = ()  # of each coefficient, where it was tested
 
 
-def coefficient_verdict(factor: float, p_value: float, size: float, most: float, doubtful: bool) -> str:
-    """`factor` is the Bayes factor, up to `most`, or NaN; `doubtful` says that the tests reject too often."""
-    rejected = p_value <= size
-    tests = f"tests of constancy give {shown_p(p_value)}"
-    if math.isnan(factor):
-        if math.isnan(p_value):
-            return "Too few rows bear on it to test whether it drifts."
-        if rejected:
-            return f"It {'may change' if doubtful else 'changes over time'}: {tests}."
-        return f"No clear sign that it changes: {tests}."
-    odds = f"{'over ' * (factor >= most)}{max(factor, 1 / factor):.{1 if 0.1 < factor < 10 else 0}f} to 1"
-    grade = (
-        "Strong evidence that it drifts"
-        if factor >= STRONG
-        else "Some evidence that it drifts"
-        if factor >= SOME
-        else "The data do not settle whether it drifts"
-        if factor > 1 / SOME or (rejected and not doubtful)
-        else "It looks constant"
-    )
-    tested = "" if math.isnan(p_value) else f"; {tests}"
-    return f"{grade}: the odds are {odds} {'for' if factor >= 1 else 'against'} drift{tested}."
+def judge(
+    evidence: Evidence | None,
+    size: float,
+    odds: Array | None = None,
+    joint: float = math.nan,
+    trends: Mask | None = None,
+) -> Judgement:
+    """`odds` (k,) and `joint` are Bayes factors, and `trends` (k,) marks trends that plainly go somewhere.
 
-
-def overall_verdict(evidence: Evidence | None, factor: float, size: float) -> str:
-    """`factor` is the largest Bayes factor of a drift, or NaN."""
-    deciding = None if evidence is None else evidence.robust or evidence.plain
-    reasons = ["the posterior strongly favours drift"] * (factor >= STRONG)
-    if deciding is not None and deciding.p_value <= size:
-        reasons.append(f"the tests together reject constancy ({shown_p(deciding.p_value)})")
-    if reasons:
-        return f"The coefficients change over time: {', and '.join(reasons)}."
-    if evidence is None or deciding is None or math.isnan(deciding.p_value):
-        return "There are too few rows to test whether the coefficients change."
-    if evidence.plain.p_value <= size:
-        return (
-            f"Unsettled: the plain tests reject constancy ({shown_p(evidence.plain.p_value)}), but those "
-            "that "
-            f"allow for autocorrelated errors and changing volatility do not ({shown_p(deciding.p_value)})."
-        )
-    if factor >= SOME:
-        return f"Unsettled: the posterior leans to drift, but the tests do not ({shown_p(deciding.p_value)})."
-    return (
-        f"There is no clear sign that the coefficients change ({shown_p(deciding.p_value)}, over tests for "
-        "gradual drift and for a break). Slow drift can escape them."
-    )
+    Only the tests can establish a change, as the posterior takes the errors to be what its model says.
+    """
+    if evidence is None:
+        return Judgement(Status.UNTESTED)
+    change, k = evidence.change, evidence.baseline.X.shape[1]
+    p_values = np.full(k, np.nan) if change is None else change.given_others.copy()
+    rejected = evidence.p_value <= size
+    trending = np.zeros(k, dtype=bool) if trends is None else trends
+    is_wandering = change is not None and change.persistence >= WANDERING
+    if not (rejected or (trending.any() and is_wandering)):
+        if evidence.plain.p_value <= size or joint >= SOME or trending.any() or is_wandering:
+            return Judgement(Status.UNSETTLED, p_values=tuple(p_values.tolist()))
+        status = Status.UNTESTED if math.isnan(evidence.p_value) else Status.STEADY
+        return Judgement(status, p_values=tuple(p_values.tolist()))
+    moved = (p_values <= size) | trending
+    if odds is not None and not evidence.rivals:
+        moved |= odds >= STRONG
+    suspects = np.zeros(k, dtype=bool)
+    if not moved.any():
+        suspects = ~suspects if change is None or not (change.alone <= size).any() else change.alone <= size
+        if suspects.sum() == 1:
+            moved, suspects = suspects, moved
+            p_values[moved] = evidence.p_value if change is None else change.alone[moved]
+    known, possible = (tuple(np.flatnonzero(each).tolist()) for each in (moved, suspects))
+    return Judgement(Status.CHANGES, known, possible, tuple(p_values.tolist()))

@@ -1,15 +1,16 @@
 """The report itself."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Any, Unpack
 
 import numpy as np
 
-from tvp_engine.bayes.fit import drift_evidence
-from tvp_engine.bayes.summary import MAX_EVIDENCE
+from tvp_engine.checking.case import Label, labeller
 from tvp_engine.errors import InputError
+from tvp_engine.findings import Finding, Severity, sentences
 from tvp_engine.inference import inference_of
 from tvp_engine.model import from_python
 from tvp_engine.model.blocks import Block
@@ -17,14 +18,13 @@ from tvp_engine.model.lags import with_lags
 from tvp_engine.model.options import About
 from tvp_engine.model.regression import Options, regression_of
 from tvp_engine.model.spec import Model
-from tvp_engine.reporting import wording
-from tvp_engine.reporting.cautions import Case, cautions
-from tvp_engine.reporting.evidence import Tests, coefficient_verdict, gather, overall_verdict
-from tvp_engine.smoothing import smooth_of
-from tvp_engine.support.data import Array, Labelled, normal_reach, quiet
+from tvp_engine.reporting import doubts, verdicts, wording
+from tvp_engine.reporting.evidence import Tests
+from tvp_engine.reporting.story import story
+from tvp_engine.reporting.subject import Subject
+from tvp_engine.support.data import Array, Labelled, quiet
 
 Band = tuple[float, float, float]  # estimate, lower, upper
-LARGEST_SIZE = 0.05  # of the tests: asking for narrower bands must not make the verdict rash
 _SPANNED = 1e-9  # of a column of ones: if the regressors leave less, they hold a constant
 
 
@@ -35,7 +35,7 @@ class Coefficient:
     first: Band  # in the first period that is observed
     last: Band
     bayes_factor: float  # of drift against none; NaN unless q is "bayes"
-    p_value: float  # of constancy, over the tests for gradual drift and for a break
+    p_value: float  # of constancy, where the other coefficients may change
     verdict: str
 
 
@@ -56,14 +56,30 @@ class Report:
     coef: Labelled  # (n, k)
     lower: Labelled
     upper: Labelled
+    notes: tuple[str, ...] = ()  # what is worth knowing, and does not undermine the result
+    findings: tuple[Finding, ...] = ()  # the warnings and the notes, each with its code and cures
+    p_value: float = math.nan  # of constant coefficients, allowing for the rival explanations
+    bayes_factor: float = math.nan  # of a change in any coefficient against none
+    _story: Callable[[], tuple[str, ...]] = field(default=tuple, repr=False, compare=False)
+
+    @cached_property
+    def story(self) -> tuple[str, ...]:
+        """Sentences for a memo. They are written when asked for, since their bands need drawn paths."""
+        return quiet(self._story)()
 
     def __str__(self) -> str:
         lines = [self.model, self.method, self.sample, self.verdict]
         for each in self.coefficients:
             figures = (("OLS", each.ols), (self.first, each.first), (self.last, each.last))
-            shown = "; ".join("{} {:.3g} ({:.3g} to {:.3g})".format(name, *band) for name, band in figures)
+            shown = "; ".join("{} {} ({} to {})".format(name, *map(_shown, band)) for name, band in figures)
             lines.append(f"{each.name}: {shown}. {each.verdict}")
-        return "\n".join(lines + [f"Warning: {each}" for each in self.warnings])
+        return "\n".join(
+            lines + [f"Warning: {each}" for each in self.warnings] + [f"Note: {each}" for each in self.notes]
+        )
+
+
+def _shown(value: float) -> str:
+    return f"{value:,.0f}" if 100 <= abs(value) < 1e9 else f"{value:.3g}"
 
 
 def report(
@@ -71,14 +87,7 @@ def report(
 ) -> Report:
     """The place to start. It adds a constant unless X has one or `const` is False. Print the result."""
     model = from_python.stated(y, X, "bayes" if q is None else q, r, options)
-    labels = model.index
-    if labels is None and options.get("time") is not None:
-        labels = list(options["time"])
-
-    def label(row: int) -> str:
-        return f"period {row + 1}" if labels is None else str(labels[row]).removesuffix(" 00:00:00")
-
-    return report_of(with_constant(model, options.get("const")), level, label)
+    return report_of(with_constant(model, options.get("const")), level, labeller(model, options.get("time")))
 
 
 def with_constant(model: Model, wanted: bool | None) -> Model:
@@ -103,56 +112,58 @@ def _holds_constant(model: Model) -> bool:
 
 
 @quiet
-def report_of(model: Model, level: float, label: Callable[[int], str]) -> Report:
-    """`label` names one of the user's rows, from 0."""
-    stated, size = regression_of(model), min(1 - level, LARGEST_SIZE)
-    sample, names, path = stated.sample, model.names, smooth_of(stated)
-    lower, upper = path.band(level)
-    ends = stated.rows.observed[[0, -1]]
-    first, last = (ends if sample.order is None else sample.order[ends]).tolist()
-    bands = np.stack([path.coef, lower, upper], axis=-1)
-    evidence = gather(model)
-    factors = np.full(len(names), np.nan) if stated.bayes is None else drift_evidence(stated)
-    ols, coefficients = _least_squares(model, level), []
-    robust = None if evidence is None else evidence.robust
-    # The tests of single coefficients make no allowance for autocorrelation, so they cannot settle more.
-    doubtful = robust is not None and not robust.p_value <= size
-    doubtful |= evidence is not None and evidence.autocorrelated and len(names) > 1
-    for j, name in enumerate(names):
-        p_value = math.nan if evidence is None else evidence.each[j].p_value
-        verdict = coefficient_verdict(float(factors[j]), p_value, size, MAX_EVIDENCE, doubtful)
-        if not stated.motion.drifts[j]:
-            verdict = f"Held constant in this model. {verdict}"
-        figures = [tuple(each.tolist()) for each in (ols[j], bands[first, j], bands[last, j])]
-        coefficients.append(
-            Coefficient(name, figures[0], figures[1], figures[2], float(factors[j]), p_value, verdict)
-        )
-    resid = sample.in_time_order(np.asarray(path.resid))
-    case = Case(stated, inference_of(stated).typical(), resid, _holds_constant(model), evidence, label)
+def report_of(model: Model, level: float, label: Label) -> Report:
+    subject = Subject(model, level, label)
+    stated, bands, evidence = subject.stated, subject.whole_bands, subject.evidence
+    found = doubts.findings(subject, _holds_constant(model))
+    coef, lower, upper = (stated.sample.label_path(bands[:, :, part].copy()) for part in range(3))
     return Report(
         model=wording.model_in_words(model, stated),
         method=wording.method_in_words(model, stated, level),
-        sample=wording.sample_in_words(stated, first, last, label),
-        first=label(first),
-        last=label(last),
-        coefficients=tuple(coefficients),
+        sample=wording.sample_in_words(stated, subject.when(0), subject.when(-1)),
+        first=subject.when(0),
+        last=subject.when(-1),
+        coefficients=tuple(_coefficients(subject)),
         tests=None if evidence is None else evidence.plain,
         robust_tests=None if evidence is None else evidence.robust,
         best_break=None if evidence is None or evidence.break_row is None else label(evidence.break_row),
-        verdict=overall_verdict(evidence, float(np.fmax.reduce(factors)), size),
-        warnings=cautions(case),
+        verdict=verdicts.verdict(subject),
+        warnings=sentences(found, "python", Severity.WARNING),
         const=model.const,
-        coef=path.coef,
+        coef=coef,
         lower=lower,
         upper=upper,
+        notes=sentences(found, "python", Severity.NOTE),
+        findings=found,
+        p_value=math.nan if evidence is None else evidence.p_value,
+        bayes_factor=subject.joint_odds,
+        _story=partial(story, subject, found),
     )
 
 
+def _coefficients(subject: Subject) -> Iterator[Coefficient]:
+    ols, p_values = _least_squares(subject.model, subject.level), subject.judgement.p_values
+    for j, name in enumerate(subject.model.names):
+        constant, first, last = (tuple(each.tolist()) for each in (ols[j], *subject.bands[[0, -1], j]))
+        p_value, verdict = p_values[j] if p_values else math.nan, verdicts.coefficient_verdict(subject, j)
+        yield Coefficient(name, constant, first, last, float(subject.odds[j]), p_value, verdict)
+
+
 def _least_squares(model: Model, level: float) -> Array:
-    """(k, 3), with LINEST's standard errors; NaN where only a prior identifies the coefficients."""
-    plain = replace(model.only(About.DATA), index=None)
+    """(k, 3), with LINEST's standard errors; NaN where only a prior identifies the coefficients.
+
+    A seasonal pattern stays in, as dummies would, and so do the conditions on the coefficients.
+    """
+    kept: dict[str, Any] = {
+        "season": model.season,
+        "season_q": 0.0 if model.season else None,
+        "impose": model.impose,
+    }
     try:
-        found = smooth_of(regression_of(replace(plain, q=Block("q", np.zeros(1)))))
+        inference = inference_of(
+            regression_of(replace(model.only(About.DATA), q=Block("q", np.zeros(1)), **kept))
+        )
+        path = inference.path()
     except InputError:
         return np.full((len(model.names), 3), np.nan)
-    return found.coef[0, :, None] + normal_reach(level) * found.se[0, :, None] * np.array([0, -1, 1])
+    return np.stack([path.coef, *inference.band(path.coef, path.se, level)], axis=-1)[0]

@@ -13,9 +13,6 @@ import tvp_engine
 from addin import functions as f
 from addin.cells import serial
 from tests.support.cells import grid, labelled
-from tvp_engine.constancy.baseline import fit_baseline
-from tvp_engine.constancy.diffusion import sup_f_tail
-from tvp_engine.reporting.evidence import _break_in_one
 
 MACRO = macrodata.load_pandas().data[1:]
 QUARTERS = [
@@ -92,13 +89,11 @@ def spoiled(kind):
     ("kind", "cells", "words"),
     [
         ("outlier", ("ml",), "outlier in period 100,"),
-        ("outlier", ("bayes",), "outlier in period 100. The model gives such rows less weight"),
         ("stale", ("bayes",), "y is exactly 0 in"),
         ("leverage", ("ml",), "extreme in period 100,"),
         ("volatility", ("ml",), "volatility of the errors changes"),
-        ("volatility", ("bayes", "volatility", "constant"), 'Use "volatility", "changing"'),
+        ("volatility", ("bayes", "volatility", "constant"), 'try "volatility", "changing"'),
         ("autocorrelation", ("ml",), "errors are autocorrelated"),
-        ("constant", ("ml",), "estimated at zero"),
         ("", ("ml", "const", False), "no constant"),
         ("", (0.01,), "depends on the units"),
         ("", ("ml1",), "depends on the units"),
@@ -149,27 +144,82 @@ def test_the_verdict_on_constant_coefficients_keeps_its_size():
     assert (np.mean([verdicts(seed) for seed in range(60)], axis=0) < 0.12).all()
 
 
-def test_the_break_in_one_coefficient_is_the_textbook_score_test():
-    y, x = sound(3, n=80)
-    X = np.c_[np.ones(80), x]
-    errors, scores = sm.OLS(y, X).fit().resid, []
-    for date in range(12, 69):
-        added = sm.OLS(x * (np.arange(80) < date), X).fit().resid
-        scores.append((added @ errors) ** 2 / (added**2 @ errors**2))
-    expected = sup_f_tail(max(scores), k=1, start=0.15, end=0.85)
-    assert _break_in_one(fit_baseline(y, X, False, None, None), 1) == pytest.approx(expected)
-
-
 def test_a_sample_too_short_to_test_still_has_a_report():
     assert "too few rows" in labelled(f.TVP_REPORT(grid([1, 3, 2, 5, 4]), None, 0.5))["Verdict"][3]
 
 
 def test_narrower_bands_do_not_make_the_verdict_rash_and_the_rows_agree_with_it():
-    report = tvp_engine.report(MACRO.infl, MACRO.unemp, 0, ylags=2, level=0.68)
-    assert report.verdict.startswith("Unsettled")
+    report = tvp_engine.report(MACRO.infl, None, "ml", level=0.68)
+    assert report.verdict.startswith("Unsettled") and 0.05 < report.p_value < 0.32
     assert not any(each.verdict.startswith("It changes") for each in report.coefficients)
 
 
 def test_a_median_unbiased_drift_that_the_likelihood_rejects_is_pointed_out():
     growth = 400 * np.diff(np.log(MACRO.realgdp))
     assert any("points to more drift" in sentence for sentence in warnings(grid(growth[:200]), None, "mue"))
+
+
+def test_what_the_model_has_dealt_with_is_a_note():
+    y, X = spoiled("outlier")
+    (note,) = f.TVP_REPORT(y, X, None, "output", "notes")
+    assert note == ["y is an outlier in period 100. The model gives such rows less weight."]
+    assert warnings(y, X, None)[0].startswith("No warnings")
+    assert "estimated at zero" in f.TVP_REPORT(*spoiled("constant"), "ml", "output", "notes")[0][0]
+
+
+def test_the_printed_formula_keeps_long_text_whole():
+    structure = "arima(1,1,0) ar=0.123456789012345678901234567890, rw"
+    table = labelled(f.TVP_REPORT(*spoiled(""), 0.000123456789, "structure", structure))
+    assert f'0.000123456789, "const", TRUE, "structure", "{structure}"' in table["Paths"][3]
+
+
+def test_each_row_of_many_series_is_that_series_own_report():
+    rng = np.random.default_rng(0)
+    x = rng.standard_normal(80)
+    Y = x[:, None] * np.linspace(0, [0.2, 3, 1, 1], 80) + rng.standard_normal((80, 4))
+    Y[:30, 1], Y[1:, 2] = np.nan, np.nan
+    cells, X = grid(Y, "food oil empty banks"), grid(x, "market")
+    header, *rows = f.TVP_REPORT(cells, X, "bayes", "draws", 200)
+    assert header[:3] + header[-3:] == [
+        "series",
+        "const",
+        "const lower",
+        "market odds of drift",
+        "verdict",
+        "warning",
+    ]
+    assert [row[0] for row in rows] == ["food", "oil", "empty", "banks"]
+    assert rows[2][-2] == "Not fitted." and "Too few" in rows[2][-1]
+    paths = f.TVP_REPORT(cells, X, "bayes", "draws", 200, "output", "paths")
+    for column in (1, 3):
+        y = [[row[column]] for row in cells]
+        alone = labelled(f.TVP_REPORT(y, X, "bayes", "draws", 200))
+        figures = [*alone["market, last"][:3], alone["market, odds of drift"][0]]
+        assert rows[column][5:] == [*figures, alone["Verdict"][3], warnings(y, X, "bayes", "draws", 200)[0]]
+        own = f.TVP_REPORT(y, X, "bayes", "draws", 200, "output", "paths")
+        assert [row[6 * column : 6 * column + 6] for row in paths[1:]] == own[1:]
+    assert paths[0][9] == "oil: market"
+
+
+@pytest.mark.parametrize("q", ["ml", "bayes"])
+@pytest.mark.parametrize("lags", [0, 1])
+def test_a_missing_future_regressor_gives_no_forecast(q, lags):
+    y, x = sound(4, n=60)
+    whole, gapped = (
+        tvp_engine.forecast(y, x, q, [0.5, middle, 0.5], const=True, ylags=lags) for middle in (1.0, np.nan)
+    )
+    for name in ("mean", "se", "lower", "upper"):
+        assert np.isnan(getattr(gapped, name)).tolist() == [False, True, bool(lags)]
+        assert getattr(gapped, name)[0] == getattr(whole, name)[0]
+
+
+@pytest.mark.parametrize("lags", [0, 1])
+def test_the_se_of_a_bayesian_forecast_is_half_of_its_central_band_at_every_step(lags):
+    found = [
+        tvp_engine.forecast(
+            MACRO.infl, None, "bayes", 40, const=True, ylags=lags, level=0.682689492137, seed=seed
+        )
+        for seed in (1, 2)
+    ]
+    assert_allclose(found[0].se, (found[0].upper - found[0].lower) / 2, rtol=1e-6)
+    assert_allclose(found[0].se, found[1].se, rtol=0.15)

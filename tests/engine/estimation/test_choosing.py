@@ -56,14 +56,14 @@ def test_drift_that_is_only_autocorrelation_is_named():
     y[[50, 51, 90]] = np.nan
     best = SARIMAX(y, X, order=(1, 0, 0)).fit(disp=False).llf
     assert loglik_without_drift(specify(y, X, 0, None, {})) == pytest.approx(best, abs=0.01)
-    assert any('"errors", "ar(1)"' in note for note in tvp_engine.fit(y, X).notes)
-    assert not any('"errors", "ar(1)"' in note for note in tvp_engine.fit(*dense.drifting(0, n=200)).notes)
+    assert any('errors="ar(1)"' in note for note in tvp_engine.fit(y, X).notes)
+    assert not any('errors="ar(1)"' in note for note in tvp_engine.fit(*dense.drifting(0, n=200)).notes)
 
 
 def test_changing_variance_points_to_weights_and_not_to_r():
     y = np.random.default_rng(0).standard_normal(150) * np.repeat([1, 2, 5], 50)
-    (note,) = [each for each in tvp_engine.fit(y).notes if "size of the prediction errors" in each]
-    assert '"weights"' in note and '"bayes"' in note and '"r"' not in note
+    (note,) = [each for each in tvp_engine.fit(y).notes if "volatility of the errors" in each]
+    assert "weights" in note and '"bayes"' in note and '"r"' not in note
 
 
 def test_mue_is_compared_with_no_drift_and_pays_for_its_parameter():

@@ -1,0 +1,150 @@
+"""The verdict on all the coefficients, and on each, in words that fit in a cell."""
+
+import math
+
+import numpy as np
+
+from tvp_engine.bayes.summary import MAX_EVIDENCE
+from tvp_engine.findings import listed, short
+from tvp_engine.reporting.evidence import SOME, STRONG, WANDERING, Status
+from tvp_engine.reporting.subject import Subject, capital
+
+CELL = 254
+
+
+def shown_p(p_value: float) -> str:
+    return "p < 0.01" if p_value < 0.01 else f"p = {p_value:.2f}"
+
+
+def shown_odds(odds: float) -> str:
+    over = "over " if odds >= MAX_EVIDENCE else ""
+    ratio = max(odds, 1 / odds)
+    return f"{over}{ratio:,.{1 if ratio < 10 else 0}f} to 1 {'for' if odds >= 1 else 'against'}"
+
+
+def extremes(path: np.ndarray) -> tuple[int, int]:
+    """The places of the lowest and the highest value, the earlier first."""
+    low, high = int(path.argmin()), int(path.argmax())
+    return min(low, high), max(low, high)
+
+
+def move(subject: Subject, j: int, start: int, end: int) -> str:
+    before, after = subject.bands[[start, end], j, 0].tolist()
+    return (
+        f"{'rose' if after > before else 'fell'} from {subject.shown(j, before)} in {subject.when(start)} "
+        f"to {subject.shown(j, after)} in {subject.when(end)}"
+    )
+
+
+def main_move(subject: Subject, j: int) -> str:
+    if subject.does_move[j]:
+        return f"{subject.name(j)} {move(subject, j, *extremes(subject.bands[:, j, 0]))}"
+    return f"{subject.name(j)} moved, though this model holds it constant"
+
+
+def by_effect(subject: Subject, coefficients: tuple[int, ...]) -> list[int]:
+    """Slopes before the intercept, and among them the one whose move does most to y first."""
+    rows = subject.stated.rows
+    effects = np.ptp(subject.bands[:, :, 0], axis=0) * rows.Z[rows.observed, : len(rows.names)].std(axis=0)
+    return sorted(coefficients, key=lambda j: -effects[j])
+
+
+def either(subject: Subject, coefficients: tuple[int, ...]) -> str:
+    if len(coefficients) > 2:
+        return f"which moved, among {listed([short(subject.model.names[j]) for j in coefficients], 4)}"
+    return f"whether {' or '.join(subject.name(j) for j in coefficients)} moved"
+
+
+def _fitting(*forms: str) -> str:
+    return next((each for each in forms if len(each) <= CELL), forms[-1])
+
+
+def verdict(subject: Subject) -> str:
+    judgement, evidence = subject.judgement, subject.evidence
+    what = "the level changes" if subject.is_level else "the coefficients change"
+    if judgement.status is Status.EXACT_FIT:
+        return (
+            "No verdict: the path fits every observation, so drift cannot be told from noise in this model."
+        )
+    if evidence is None or judgement.status is Status.UNTESTED:
+        return f"There are too few rows to test whether {what}."
+    p_value = evidence.p_value
+    if judgement.status is Status.STEADY:
+        return (
+            f"There is no clear sign that {what} ({shown_p(p_value)}, over tests for gradual drift and for "
+            "a break). Slow drift can escape them."
+        )
+    if judgement.status is Status.UNSETTLED:
+        return f"Unsettled: {_doubt(subject)}."
+    opening = f"{capital(what)} over time" + (f" ({shown_p(p_value)})" if p_value <= subject.size else "")
+    if judgement.suspects:
+        return _fitting(
+            f"{opening}, but the data cannot tell {either(subject, judgement.suspects)}.",
+            f"{opening}, but the data cannot tell which of them moved.",
+        )
+    first, *others = by_effect(subject, judgement.moved)
+    lead = f"{opening}: {main_move(subject, first)}"
+    if not others:
+        return f"{lead}."
+    return _fitting(
+        f"{lead}; {'; '.join(main_move(subject, j) for j in others)}.",
+        f"{lead}, and {listed([subject.name(j) for j in others])} moved too.",
+        f"{lead}, and {len(others)} more moved.",
+    )
+
+
+def _doubt(subject: Subject) -> str:
+    evidence = subject.evidence
+    assert evidence is not None
+    change, p_value = evidence.change, evidence.p_value
+    if change is not None and change.persistence >= WANDERING:
+        return (
+            "with constant coefficients the errors hardly ever return to zero, so there may be no lasting "
+            "relation at all, and the tests cannot tell drift from that"
+        )
+    if evidence.plain.p_value <= subject.size:
+        sign = "the plain tests reject constancy"
+    elif subject.joint_odds >= SOME:
+        sign = f"the odds are {shown_odds(subject.joint_odds)} drift"
+    else:
+        sign = "the path has a trend"
+    if math.isnan(p_value):
+        return f"{sign}, but there are too few periods to rule out other explanations"
+    rival = "tests that allow for autocorrelation and uneven noise find no clear change"
+    if evidence.rivals:
+        rival = f"constant coefficients with {listed(evidence.rivals[:2])} could explain that"
+    return f"{sign}, but {rival} ({shown_p(p_value)})"
+
+
+def may_have_changed(subject: Subject, j: int) -> bool:
+    p_values = subject.judgement.p_values
+    return bool(subject.odds[j] >= STRONG or (p_values and p_values[j] <= subject.size))
+
+
+def coefficient_verdict(subject: Subject, j: int) -> str:
+    judgement, odds = subject.judgement, float(subject.odds[j])
+    p_value = judgement.p_values[j] if judgement.p_values else math.nan
+    grounds = [] if math.isnan(odds) else [f"the odds are {shown_odds(odds)} drift"]
+    grounds += [] if math.isnan(p_value) else [f"tests of constancy give {shown_p(p_value)}"]
+    because = f": {'; '.join(grounds)}." if grounds else "."
+    if subject.has_trend[j] and subject.does_move[j]:  # which changes it, whether or not anything drifts
+        return (
+            f"It follows a trend in this model, which {move(subject, j, *extremes(subject.bands[:, j, 0]))}."
+        )
+    if not subject.may_move[j]:
+        if j in judgement.moved:
+            return f"Held constant in this model, but the data say that it should be free to move{because}"
+        return "Held constant in this model."
+    if judgement.status is Status.EXACT_FIT:
+        return "No verdict, since the path fits every observation."
+    if j in judgement.moved:
+        return f"It changes over time{because}"
+    if j in judgement.suspects:
+        return f"Either it or another coefficient changes, and the data cannot tell which{because}"
+    if not grounds:
+        return "Too few rows bear on it to test whether it drifts."
+    if may_have_changed(subject, j):
+        return f"It may change, but that is not established{because}"
+    if odds <= 1 / SOME and judgement.status is not Status.UNSETTLED:
+        return f"It looks constant{because}"
+    return f"No clear sign that it changes{because}"
