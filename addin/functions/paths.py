@@ -145,7 +145,8 @@ def window_table(data: Observations, gain: "GainRows", names: list[str]) -> Tabl
         'span that holds "level" '
         "of the absolute weight, its length, and the share that it holds. "
         "Labelled if the input has a header.",
-        "news": "Weight times y. A column sums to the coefficient, less the part that a prior gives.",
+        "news": "Weight times y. A column sums to the coefficient, less the part that a prior or "
+        '"impose" gives.',
     },
     example='=TVP_GAIN(B1:B34, C1:D34, 0.1, 1974, "time", A1:A34)',
 )

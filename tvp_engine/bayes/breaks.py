@@ -54,9 +54,10 @@ def dates_of(given: Conditionals) -> Dates:
             )
             share = (count + 1 if left_out == count else 1) / (1 + math.exp(-max(gain, -700)) / JUMP_ODDS)
             expected += share * own[-1][0]
-            for jump in others:  # a second jump in the same period adds to the number, but not to the chance
-                date, moves = int(jump[0]), np.append(jump[1 + s.jumpers] > 0, True)
-                shared[date] += share * (own[-1][0, date] @ moved) * moves / 2
+            if len(others):  # several jumps in one period share its chance
+                dates, moves = others[:, 0].astype(np.intp), others[:, 1 + s.jumpers] > 0
+                rivals = (dates[:, None] == dates) @ np.column_stack([moves, np.ones(len(dates))])
+                shared[dates] += share * (own[-1][0, dates] @ moved) * rivals / (1 + rivals)
     expected /= len(picks)
     return Dates(expected, np.clip(expected @ moved - shared / len(picks), 0, 1))
 
@@ -80,7 +81,7 @@ def _windows(chances: Array) -> Iterator[tuple[int, int, int]]:
         low = max(peak - reach, 1 + max(each for each in taken if each < peak))
         high = min(peak + reach + 1, min(each for each in taken if each > peak))
         sums = np.append(0.0, np.cumsum(left[low:high]))
-        enough = min(max(HELD * min(sums[-1], 1), LIKELY), sums[-1] * (1 - 1e-9))
+        enough = max(HELD * min(sums[-1], 1), LIKELY if sums[-1] > LIKELY else 0.0)
         starts = np.arange(peak - low + 1)
         stops = np.maximum(np.searchsorted(sums, sums[starts] + enough), peak - low + 1)
         held = sums[np.minimum(stops, len(sums) - 1)] - sums[starts]

@@ -12,7 +12,6 @@ from tvp_engine.bayes.parameters import (
     DRIFT,
     FREEDOM,
     JUMP_ODDS,
-    JUMP_VARIANCE,
     LEVEL,
     MAX_JUMPS,
     PERSISTENCE,
@@ -176,7 +175,8 @@ class Conditionals:
         )
         pace, jumps = np.median(kept.pace, axis=0, keepdims=True), np.zeros_like(kept.jumps[:1])
         for jump, each in zip(jumps[0], breaks, strict=False):
-            jump[0], jump[1 + np.array(each.coefficients)] = each.period - self.system.begin, JUMP_VARIANCE
+            moved = np.array(each.coefficients)
+            jump[0], jump[1 + moved] = each.period - self.system.begin, self.system.places[-1, moved]
         one = replace(kept, theta=theta, x=logs - logs[0, 0], noise=noise, pace=pace, jumps=jumps)
         return replace(self, kept=replace(one, steps=np.zeros_like(kept.steps[:1])))
 

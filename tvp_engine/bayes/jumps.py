@@ -10,7 +10,7 @@ import math
 
 from tvp_engine.bayes.kalman import advance_all, run_filter
 from tvp_engine.bayes.marginal import copy
-from tvp_engine.bayes.parameters import DRIFT, DRIFT_SCALE, JUMP_ODDS, JUMP_VARIANCE, NO_DRIFT, TOGETHER
+from tvp_engine.bayes.parameters import DRIFT, DRIFT_SCALE, JUMP_ODDS, NO_DRIFT, TOGETHER
 from tvp_engine.bayes.variates import normal, uniform
 from tvp_engine.kernels.compiled import kernel
 from tvp_engine.kernels.simd import add, add_outer, times
@@ -43,7 +43,7 @@ def weigh_places(
     U, old, g, plain, whole = work[:m], work[m : 2 * m], work[2 * m :], rows[0], rows[1]
     _whiten(K, L, m, whole)
     U[:] = 0.0
-    top = 0.0
+    top, V = 0.0, places[0, jumpers[0]]
     for t in range(len(first) - 2, 0, -1):
         for row in range(first[t + 1] - 1, first[t] - 1, -1):
             times(U, K, row, g)
@@ -61,10 +61,10 @@ def weigh_places(
                 left = U[i, j]
                 for c in range(m, last):
                     left -= U[i, c] * U[j, c]
-                M[a, b] = JUMP_VARIANCE * left
+                M[a, b] = V * left
             M[a, a], M[a, count] = 1.0 + max(M[a, a], 0.0), U[i, last]
             weights[0, t, a] = 1.0 / M[a, a]
-            weights[1, t, a] = 0.5 * JUMP_VARIANCE * U[i, last] ** 2 * weights[0, t, a]
+            weights[1, t, a] = 0.5 * V * U[i, last] ** 2 * weights[0, t, a]
             top = max(top, weights[1, t, a])
         if count > 1:
             shrink, squares = 1.0, 0.0
@@ -75,7 +75,7 @@ def weigh_places(
                     factor = M[a, b] * inverse
                     for c in range(b, count + 1):
                         M[b, c] -= factor * M[a, c]
-            weights[0, t, count], weights[1, t, count] = shrink, 0.5 * JUMP_VARIANCE * squares
+            weights[0, t, count], weights[1, t, count] = shrink, 0.5 * V * squares
             top = max(top, weights[1, t, count])
         if len(Phi):
             advance_all(Phi, 0, U, old)

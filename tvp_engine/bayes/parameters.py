@@ -15,9 +15,9 @@ LEVEL_MEAN, LEVEL_SD, VOLATILITY_SCALE, FREEDOM_SHAPE, FREEDOM_RATE = range(5)
 PRECISION_SHAPE, RATE_SHAPE, RATE_RATE, DRIFT_SCALE = range(5, 9)
 CHANGING, REVERTING, CONSTANT = range(3)  # in the order of `settings.VOLATILITIES`
 PERSISTENCE_PRIOR = (5.0, 1.5)  # (persistence + 1) / 2 is beta, as in Kastner's stochvol
-# With jumps: their number has probability proportional to JUMP_ODDS^n, and a jump an sd of two typical
-# residuals. These are the chances that a jump moves every coefficient, and that a drift is 0.
-MAX_JUMPS, JUMP_ODDS, JUMP_VARIANCE, TOGETHER, NO_DRIFT = 10, 0.5, 4.0, 0.25, 0.25
+# With jumps: their number has probability proportional to JUMP_ODDS^n. Then come the chances that a jump
+# moves every coefficient, and that a drift is 0.
+MAX_JUMPS, JUMP_ODDS, TOGETHER, NO_DRIFT = 10, 0.5, 0.25, 0.25
 
 
 @kernel

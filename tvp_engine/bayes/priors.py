@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tvp_engine.bayes.parameters import JUMP_VARIANCE, TOGETHER
+from tvp_engine.bayes.parameters import TOGETHER
 from tvp_engine.bayes.supported import Drift
 from tvp_engine.errors import InputError
 from tvp_engine.model.bayes_options import Settings
@@ -13,6 +13,7 @@ from tvp_engine.support.data import Array, Integers
 
 # All the drifts together, each at its prior's scale, move y by this many typical residuals in the sample.
 DRIFT_REACH = 2.0
+JUMP_SD = 2.0  # a jump moves y by about this many typical residuals
 LEVEL_SD = 2.0  # of the log variance: the noise's sd is within a factor of 7 of the guess, 19 times in 20
 VOLATILITY_SCALES = {"changing": 0.3, "ar1": 1.0, "constant": 1.0}
 # For a drift's log variance, in the order of `parameters`: a flat level, and steps like the noise's.
@@ -93,9 +94,10 @@ def with_scales(
     return filled
 
 
-def jump_places(jumpers: Integers, states: int) -> Array:
+def jump_places(settings: Settings, unit: float, jumpers: Integers, states: int) -> Array:
     """A row for each coefficient that may jump, and one for all together, as `jumps` describes them."""
-    alone = JUMP_VARIANCE * np.eye(states)[jumpers]
+    given = settings.priors.jump_sd
+    alone = (given / unit if given else JUMP_SD) ** 2 * np.eye(states)[jumpers]
     if len(alone) < 2:
         return np.column_stack([alone, np.ones(len(alone))])
     chances = np.append(np.full(len(alone), (1 - TOGETHER) / len(alone)), TOGETHER)

@@ -196,7 +196,7 @@ def standardise(regression: Regression, settings: Settings) -> System:
         volatility=VOLATILITIES.index(settings.volatility),
         fat=settings.tails == "fat",
         jumpers=jumpers,
-        places=priors.jump_places(jumpers, m + lags),
+        places=priors.jump_places(settings, unit, jumpers, m + lags),
         paced=paced,
     )
 

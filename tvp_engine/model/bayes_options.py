@@ -20,6 +20,7 @@ class Priors:
     freedom: tuple[float, float] | None = None  # (degrees of freedom - 2) ~ Gamma(shape, rate)
     # Under constant volatility, (a, b, c): 1 / variance ~ Gamma(a, rate), with rate ~ Gamma(b, c).
     precision: tuple[float, float, float] | None = None
+    jump_sd: float | None = None  # of a jump, times the root mean square of its regressor
 
 
 @dataclass(frozen=True)

@@ -12,4 +12,6 @@ class Break:
     first: int  # of the window
     last: int
     probability: float  # of a jump in the window
-    sizes: tuple[float, ...]  # the mean jump of each of those coefficients, given that it jumped there
+    sizes: tuple[
+        float, ...
+    ]  # for each of those, the mean sum of its jumps in the window, given that it has any

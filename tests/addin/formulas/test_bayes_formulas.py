@@ -134,3 +134,17 @@ def test_the_seasonal_the_slope_and_their_forecasts_are_those_of_statsmodels():
     assert_allclose(found.se, expected.se_mean)
     assert '"season"' in reason(f.TVP_SMOOTH(Y, XS, 0.1, "output", "seasonal"))
     assert '"trend"' in reason(f.TVP_SMOOTH(Y, XS, 0.1, "output", "slope"))
+
+
+def test_jumps_are_dated_in_the_users_order_and_reach_every_formula():
+    series = np.random.default_rng(0).standard_normal(40) + 8 * (np.arange(40) >= 25)
+    cells, years = [["rate"], *grid(series[::-1])], [["year"], *grid(2020.0 - np.arange(40))]
+    model = ("time", years, "jumps", True)
+    header, *rows = f.TVP_SMOOTH(cells, None, "bayes", *model, "output", "jumps")
+    assert header == ["year", "level jumps"] and [year for year, chance in rows if chance > 0.1] == [2006]
+    assert labelled(f.TVP_FIT(cells, None, "bayes", *model))["number of jumps"][0] == 1
+    last = f.TVP_SMOOTH(cells, None, "bayes", *model)[1][1]
+    assert f.TVP_FORECAST(cells, None, "bayes", 1, *model)[1][0] == pytest.approx(last, abs=0.02)
+    for q in ("bayes", "ml"):
+        assert '"jumps", TRUE' in reason(f.TVP_SMOOTH(cells, None, q, "output", "jumps"))
+    assert '"bayes"' in reason(f.TVP_SMOOTH(cells, None, "ml", "jumps", True))
