@@ -6,9 +6,8 @@ from typing import Any, Unpack
 import numpy as np
 
 from tvp_engine.errors import InputError
-from tvp_engine.inference import inference_of
+from tvp_engine.inference import inference_of, point_estimate_of
 from tvp_engine.inference.interface import Inference, Path
-from tvp_engine.inference.point_estimate import PointEstimate
 from tvp_engine.model.regression import Options, Regression, specify
 from tvp_engine.model.sample import Sample
 from tvp_engine.solvers import paths
@@ -135,6 +134,6 @@ def kalman_smooth(
 @quiet
 def smooth_of(stated: Regression, method: str | None = None) -> Smoothed:
     inference = inference_of(stated)
-    path = PointEstimate(stated).path(METHODS[method]) if method else inference.path()
+    path = point_estimate_of(stated).path(METHODS[method]) if method else inference.path()
     label = stated.sample.label_path
     return Smoothed(label(path.coef), label(path.se), path.scale, path.loglik, inference, path)
