@@ -40,7 +40,7 @@ def read_setting(call: Call, name: str, data: Observations) -> Block:
     a blank anywhere else would change which form the block has."""
     grid, rows = call.numeric(name), len(data.Y)
     periods = rows if data.time is None else data.time.count
-    if data.across and len(grid[0]) >= periods and len(grid[0]) != len(grid):
+    if data.across and len(grid[0]) >= min(rows, periods) and len(grid[0]) != len(grid):
         grid = transposed(grid)
     grid, header = without_numeric_header(grid, data, data.names)
     used, titled = used_length(grid), bool(split_labels(grid)[2])
