@@ -30,41 +30,38 @@ SEEDS = 5
 
 
 def _one_climb(name: str, data: Any, equations: str, peer: Any, start: dict[str, float]) -> list[object]:
-    """Both climb from the peer's own starting values, and neither finds standard errors."""
+    """Both climb from the same starting values, and neither finds standard errors."""
     system = state_space(data, equations)._fit.system
     point = np.array([start[each] for each in system.parameters.free])
+
+    def as_variances(values: dict[str, float]) -> Any:
+        return np.array([values[each] ** (2 if each[0] == "s" else 1) for each in start])
 
     def ours() -> Any:
         return climb(likelihood_of(system)[0], point, np.ones(len(point), dtype=bool), 500)[1]
 
     def theirs() -> Any:
-        return peer.fit(disp=False, maxiter=500, return_params=True)
+        return peer.fit(as_variances(start), disp=False, maxiter=500, return_params=True)
 
     found = dict(zip(system.parameters.free, ours(), strict=True))
-    squared = {each: value**2 if each[0] == "s" else value for each, value in found.items()}
-    gain = peer.loglike(np.array([squared[each] for each in start])) - peer.loglike(theirs())
+    gain = peer.loglike(as_variances(found)) - peer.loglike(theirs())
     require(gain > -0.01, f"on the {name} our maximum is {-gain:.3f} lower by the peer's own likelihood")
     times = best_times(ours, theirs, seconds=1.0)
     return [name, *map(duration, times), f"{times[1] / times[0]:.0f}", f"{gain:+.4f}"]
 
 
 def _climbs() -> Iterator[list[object]]:
-    def starts(peer: Any, names: str) -> dict[str, float]:
-        pairs = zip(names.split(), peer.start_params, strict=True)
-        return {name: value**0.5 if name[0] == "s" else value for name, value in pairs}
-
     if shared := os.environ.get("TVP_SHARED_DIR"):
         growth = 100 * known.read(Path(shared), "lutkepohl_growth", index_col="date").reset_index(drop=True)
         peer = sm.tsa.DynamicFactor(growth.to_numpy(), k_factors=1, factor_order=2)
-        yield _one_climb(
-            "factor model, 75 x 3", growth, known.FACTOR, peer, starts(peer, "l1 l2 l3 s1 s2 s3 p1 p2")
-        )
+        start = {"l1": 1.0, "l2": 0.5, "l3": 0.5, "s1": 4.0, "s2": 1.0, "s3": 1.0, "p1": 0.3, "p2": 0.2}
+        yield _one_climb("factor model, 75 x 3", growth, known.FACTOR, peer, start)
     gdp = np.array([row[1] for row in sources.us_quarterly("100 log GDP")[1:] if row[0] < "2020"])
     peer = sm.tsa.UnobservedComponents(
         gdp, level=True, trend=True, stochastic_level=True, stochastic_trend=True, autoregressive=2,
         use_exact_diffuse=True,
     )  # fmt: skip
-    start = starts(peer, "s_trend s_g s_cycle p1 p2")
+    start = {"s_trend": 0.5, "s_g": 0.1, "s_cycle": 0.5, "p1": 1.1, "p2": -0.3}
     yield _one_climb(f"trend and cycle, {len(gdp)}", {"y": gdp}, TREND_AND_CYCLE, peer, start)
 
 

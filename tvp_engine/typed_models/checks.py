@@ -8,7 +8,7 @@ from tvp_engine.estimation.diagnostics import Diagnostic, diagnose
 from tvp_engine.findings import Finding, note, warning
 from tvp_engine.support.data import Array, Mask
 from tvp_engine.typed_models.language import quoted
-from tvp_engine.typed_models.search import SAME_VALUE, Maximum
+from tvp_engine.typed_models.search import SAME_VALUE, SMALL_SHOCK, Maximum
 from tvp_engine.typed_models.system import UNIT_ROOT, System
 
 RIVAL = 3.0  # a maximum this close in log-likelihood is not rejected at 5%, with two degrees of freedom
@@ -54,11 +54,10 @@ def of_the_search(system: System, maximum: Maximum) -> Iterator[Finding]:
             f"The estimate of {named(maximum.at_bound)} is at its bound, so you set it and the data did not.",
             "Widen the bound, or make both bounds equal if that is what you mean.",
         )
-    (best, point), scale = maximum.ends[0], np.where(np.isnan(maximum.se), np.inf, maximum.se)
+    best, scale = maximum.ends[0][0], np.where(np.isnan(maximum.se), np.inf, maximum.se)
     for value, other in maximum.ends:
-        apart = np.abs(np.abs(other) - np.abs(point)) > np.where(
-            maximum.at_zero, 0.03 * system.parameters.unit, scale
-        )
+        distance = np.abs(np.where(maximum.signless, np.abs(other), other) - maximum.point)
+        apart = distance > np.where(maximum.at_zero, SMALL_SHOCK * system.parameters.unit, scale)
         if SAME_VALUE < best - value < RIVAL and apart.any():
             yield warning(
                 "rival_maxima",

@@ -12,6 +12,7 @@ from tvp_engine.typed_models.likelihood import Likelihood
 from tvp_engine.typed_models.system import System
 
 FEWEST_STARTS, MOST_STARTS, ENOUGH_AGREE = 10, 40, 3
+HIGH, STARTS_EACH = 15.0, 4  # for each maximum this near the best in log-likelihood, so many starts
 SAME_VALUE = 1e-3  # log-likelihoods this close are of one maximum
 SMALL_SHOCK = 0.03  # of its unit: the search is logarithmic above this size, and can reach zero below it
 FLAT = 1e-6  # an eigenvalue of the curvature, scaled to a unit diagonal, that is only rounding
@@ -39,6 +40,13 @@ class Maximum:
 def _agreed(ends: list[tuple[float, Array]]) -> int:
     best = max((value for value, _ in ends), default=0.0)
     return sum(value > best - SAME_VALUE for value, _ in ends)
+
+
+def _is_enough(ends: list[tuple[float, Array]]) -> bool:
+    """The more high maxima have been met, the likelier it is that there is another."""
+    values = np.sort([value for value, _ in ends])
+    maxima = 1 + np.count_nonzero(np.diff(values[values > values[-1] - HIGH]) > SAME_VALUE)
+    return _agreed(ends) >= ENOUGH_AGREE and len(ends) >= STARTS_EACH * int(maxima)
 
 
 def climb(likelihood: Likelihood, point: Array, moving: Mask, most_steps: int) -> tuple[float, Array]:
@@ -109,7 +117,7 @@ def maximise(system: System, seed: int) -> Maximum:
     for start in range(MOST_STARTS if system.parameters.free else 1):
         if (end := from_one_start(likelihood, random, start == 0)) and end[0] > -np.inf:
             ends.append(end)
-        if start + 1 >= FEWEST_STARTS and (not ends or _agreed(ends) >= ENOUGH_AGREE):
+        if start + 1 >= FEWEST_STARTS and (not ends or _is_enough(ends)):
             break
     if not ends:
         raise InputError(
