@@ -1,6 +1,7 @@
 """The docs against the product, the direction of imports, and the released interface."""
 
 import ast
+import collections
 import functools
 import graphlib
 import json
@@ -9,8 +10,13 @@ from pathlib import Path
 
 import pytest
 
+import tvp_engine
 from addin import functions as f
 from addin.reference import reference
+from addin.sample_calls import sample_settings
+from tvp_engine import InputError
+from tvp_engine.model.from_python import Options
+from tvp_engine.model.spec import OPTIONS
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -105,12 +111,25 @@ def test_no_modules_import_each_other_in_a_circle():
     graphlib.TopologicalSorter(graph).prepare()
 
 
-@pytest.mark.parametrize(
-    ("floor", "above"), [("model", ("solvers", "estimation")), ("solvers", ("estimation", "bayes.posterior"))]
-)
-def test_the_floors_of_the_engine(floor, above):
+def test_no_packages_import_each_other_in_a_circle():
+    """Each import joins the two neighbours, modules or packages, that hold its ends."""
+    neighbours = collections.defaultdict(set)
     for module, imported in import_graph().items():
-        if module.startswith(f"tvp_engine.{floor}."):
-            assert not [name for name in imported if name.removeprefix("tvp_engine.").startswith(above)], (
-                module
-            )
+        for one, other in ((module.split("."), name.split(".")) for name in imported):
+            depth = 1 + sum(one[:end] == other[:end] for end in range(1, len(one) + 1))
+            if depth <= min(len(one), len(other)):
+                neighbours[".".join(one[:depth])].add(".".join(other[:depth]))
+    assert "tvp_engine.model" in neighbours["tvp_engine.bayes"]
+    graphlib.TopologicalSorter(neighbours).prepare()
+
+
+def test_every_option_has_a_keyword_a_name_in_cells_and_a_sample():
+    assert set(Options.__annotations__) - {"names", "x"} == set(OPTIONS) - {"q", "r"}
+    assert {each.name for each in f.TVP_SMOOTH.options} >= set(OPTIONS) - {"q", "G"}
+    calls = sample_settings(f.TVP_SMOOTH) + sample_settings(f.TVP_DRAW)
+    assert {name for each in calls for name in each} >= set(OPTIONS) - {"G"}
+
+
+def test_a_misspelt_structure_is_taken_for_what_it_means():
+    with pytest.raises(InputError, match='Did you mean "rw"'):
+        tvp_engine.smooth([1, 2, 4], structure="random walk")

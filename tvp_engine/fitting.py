@@ -1,7 +1,9 @@
 """The estimated model, with what an economist needs to judge it."""
 
+from __future__ import annotations
+
 import warnings
-from typing import Any, Unpack
+from typing import Unpack
 
 from tvp_engine.checking.case import Case, Label, labeller, numbered
 from tvp_engine.checking.checks import checks, gravest_first
@@ -10,24 +12,48 @@ from tvp_engine.errors import ConvergenceWarning
 from tvp_engine.estimation.result import Fit as Fit
 from tvp_engine.inference import inference_of
 from tvp_engine.model import from_python
+from tvp_engine.model.from_python import Drift, Numbers, Setting
 from tvp_engine.model.regression import Options, Regression, regression_of
 from tvp_engine.model.spec import Model
 from tvp_engine.support.data import quiet
 
 
 def fit(
-    y: Any,
-    X: Any = None,
-    q: Any = "ml",
-    r: Any = None,
+    y: Numbers,
+    X: Numbers | None = None,
+    q: Drift = "ml",
+    r: Setting | None = None,
     *,
     level: float | None = 0.95,
     cache: bool = False,
     **options: Unpack[Options],
 ) -> Fit:
-    """Estimate what the model of `smooth` leaves open.
+    """Estimate what the model of `smooth` leaves open, such as the speed of drift.
 
-    `level=None` skips the intervals. `cache=True` shares the estimate with `smooth` and its siblings.
+    Parameters
+    ----------
+    y, X, q, r, **options
+        The model, as in `tvp_engine.smooth`.
+    level : float or None
+        Of the parameters' intervals. None skips them.
+    cache : bool
+        Whether to share the estimate with `smooth` and its siblings.
+
+    Returns
+    -------
+    Fit
+        `q` and `r`, the `parameters` with their intervals, the likelihood, and the checks' `findings`.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If the search stops short of a maximum.
+
+    Examples
+    --------
+    >>> found = fit([1, 3, 2, 5], q=0.5)
+    >>> round(found.r, 2), found.converged
+    (1.93, True)
     """
     model = from_python.stated(y, X, q, r, options)
     result = fit_of(regression_of(model), level, cache, model, labeller(model, options.get("time")))

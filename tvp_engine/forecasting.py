@@ -1,7 +1,9 @@
 """Forecasts of y after the last period, with bands."""
 
+from __future__ import annotations
+
 from dataclasses import astuple, dataclass
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from tvp_engine.inference import inference_of
 from tvp_engine.limits import MAX_HORIZON, require_at_most
 from tvp_engine.model import from_python
 from tvp_engine.model.blocks import Block, block
+from tvp_engine.model.from_python import Drift, Numbers, Setting
 from tvp_engine.model.lags import coming
 from tvp_engine.model.regression import Options, regression_of
 from tvp_engine.model.spec import Model
@@ -40,17 +43,45 @@ def horizon_of(value: Array | int, name: str) -> int:
 
 
 def forecast(
-    y: Any, X: Any, q: Any, future: Any, r: Any = None, *, level: float = 0.95, **options: Unpack[Options]
+    y: Numbers,
+    X: Numbers | None,
+    q: Drift,
+    future: Numbers | int,
+    r: Setting | None = None,
+    *,
+    level: float = 0.95,
+    **options: Unpack[Options],
 ) -> Forecast:
-    """`future` holds the coming rows of X, nearest first, without the constant; with no X, a count."""
+    """Forecasts of y for the periods after the last.
+
+    Parameters
+    ----------
+    y, X, q, r, **options
+        The model, as in `tvp_engine.smooth`.
+    future : array or int
+        The coming rows of X, nearest first, without the constant. With no X, the number of periods.
+    level : float
+        Of the bands.
+
+    Returns
+    -------
+    Forecast
+        `mean`, `se`, `lower` and `upper`, with a row for each period. They are NaN where a regressor is.
+
+    Examples
+    --------
+    >>> forecast([1, 3, 2, 5], None, 0, 2).mean.round(2)
+    array([2.75, 2.75])
+    """
     model = from_python.stated(y, X, q, r, options)
     found = forecast_of(model, block(future, "future"), level)
     if not (is_pandas(future) or is_pandas(y)):
         return found
     import pandas as pd
 
-    own = is_pandas(future) and len(future) == len(found.mean) and not set(future.index) & set(model.x_names)
-    index = future.index if own else pd.RangeIndex(1, len(found.mean) + 1, name="ahead")
+    index = pd.RangeIndex(1, len(found.mean) + 1, name="ahead")
+    if isinstance(future, pd.Series | pd.DataFrame) and len(future) == len(index):
+        index = index if set(future.index) & set(model.x_names) else future.index
     return Forecast(*(pd.Series(each, index=index) for each in astuple(found)))
 
 

@@ -1,13 +1,16 @@
 """Which observation, or which period's jump, does not fit: standardised smoothed disturbances."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
 from tvp_engine.errors import InputError
 from tvp_engine.inference import inference_of
 from tvp_engine.model.dynamics import shock_effects
+from tvp_engine.model.from_python import Drift, Numbers, Setting
 from tvp_engine.model.regression import Options, Regression, specify
 from tvp_engine.model.state_space import StateSpace
 from tvp_engine.solvers import disturbances as smoother
@@ -26,9 +29,29 @@ class Disturbances:
 
 
 def disturbances(
-    y: Any, X: Any = None, q: Any = "ml", r: Any = None, **options: Unpack[Options]
+    y: Numbers,
+    X: Numbers | None = None,
+    q: Drift = "ml",
+    r: Setting | None = None,
+    **options: Unpack[Options],
 ) -> Disturbances:
-    """The standardised smoothed noise and shocks of the model of `smooth`."""
+    """The standardised smoothed noise and shocks, which show outliers and jumps.
+
+    Parameters
+    ----------
+    y, X, q, r, **options
+        The model, as in `tvp_engine.smooth`.
+
+    Returns
+    -------
+    Disturbances
+        `outliers` for each row, and `breaks` for each period and coefficient. Beyond about 3 is unusual.
+
+    Examples
+    --------
+    >>> int(disturbances([1, 2, 1, 9, 2, 1], q=0.1).outliers.argmax())
+    3
+    """
     return disturbances_of(specify(y, X, q, r, options))
 
 

@@ -41,7 +41,9 @@ class Change:
 
     any: float
     alone: Array  # (k,) against a change in this one only
-    given_others: Array  # (k,) against a change in this one, where all the others may change too
+    given_others: (
+        Array  # (k,) against a change in this one, where the others may change. It allows for k tests
+    )
     persistence: float  # the sum of the rival's autoregressive parameters
     answering: tuple[int, ...]  # the regressors that answer to past errors
 
@@ -74,7 +76,9 @@ def change_tests(baseline: Baseline, about_break: Array) -> Change | None:
     return Change(
         any=float(p_values(scores[..., : k + 1].max(axis=(1, 2)))),
         alone=p_values(alone.max(axis=1)),
-        given_others=p_values(best_fitting),
+        given_others=np.maximum(
+            p_values(best_fitting), (best_fitting.max(axis=1, keepdims=True) >= best_fitting[0]).mean(axis=0)
+        ),
         persistence=float(rival.ar.sum()),
         answering=() if rival.feedback is None else tuple(rival.feedback.columns.tolist()),
     )

@@ -1,10 +1,12 @@
 """The constancy tests as one table, with paths and bounds to chart."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
@@ -16,7 +18,7 @@ from tvp_engine.constancy.serial_correlation import is_autocorrelated, period_to
 from tvp_engine.constancy.statistics import Statistic, measure, shortest_segment
 from tvp_engine.errors import InputError
 from tvp_engine.limits import require_draws
-from tvp_engine.model.from_python import DataOptions, stated
+from tvp_engine.model.from_python import DataOptions, Numbers, stated
 from tvp_engine.model.spec import Model
 from tvp_engine.support.data import DEFAULT_SEED, Integers, Labelled, probability, quiet, whole_number
 
@@ -72,8 +74,8 @@ class ConstancyTests:
 
 
 def constancy_tests(
-    y: Any,
-    X: Any = None,
+    y: Numbers,
+    X: Numbers | None = None,
     *,
     trim: float = DEFAULT_TRIM,
     level: float = 0.95,
@@ -85,8 +87,31 @@ def constancy_tests(
 ) -> ConstancyTests:
     """Test that the coefficients are constant. Missing rows are left out.
 
-    `trim` is the share at each end in which no break is sought. `robust` allows for autocorrelated
-    and heteroskedastic errors. `draws` adds the bootstrap likelihood ratio of q = 0.
+    Parameters
+    ----------
+    y, X, **options
+        The data, as in `tvp_engine.smooth`.
+    trim : float
+        The share at each end in which no break is sought.
+    level : float
+        One less the size of the tests.
+    robust : bool
+        Whether to allow for autocorrelated and heteroskedastic errors.
+    draws, seed : int
+        `draws` adds the bootstrap likelihood ratio of q = 0.
+    season : int, optional
+        The periods in a year. A fixed seasonal pattern is taken out first.
+
+    Returns
+    -------
+    ConstancyTests
+        Each test by its name, the paths to chart, and the dates of `breaks`.
+
+    Examples
+    --------
+    >>> y = np.repeat([0, 2], 40) + np.random.default_rng(0).standard_normal(80)
+    >>> constancy_tests(y)["sup-F"].verdict
+    'Constancy rejected at 5%: the coefficients break.'
     """
     model = replace(stated(y, X, None, None, options, DataOptions), season=season)
     draws = None if draws is None else whole_number(draws, "draws", 1)

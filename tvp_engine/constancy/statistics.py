@@ -130,7 +130,7 @@ def _f_tests(baseline: Baseline, trim: float, robust: bool) -> Iterator[Statisti
     largest = float(wald.max())
     exponential = largest / 2 + math.log(np.exp((wald - largest) / 2).mean())
     few = n < _AMPLE_ROWS * k and not robust
-    caution = ". With so few rows for each coefficient, this test rejects too often" * few
+    caution = ". With so few rows for each coefficient, this test rejects too often" if few else ""
     for name, value, tail, verb, path in (
         ("sup-F", largest, sup_f_tail, "break", Path(before, wald)),
         ("ave-F", float(wald.mean()), distributions.average_f_tail, "change", None),

@@ -3,11 +3,13 @@
 Their model is q = (lambda / T)**2 inv(X'X / n). The estimate is the lambda whose score is zero.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
@@ -16,7 +18,7 @@ from tvp_engine.constancy.drift_scores import Score, likelihood_score, nyblom, n
 from tvp_engine.constancy.serial_correlation import prefiltered
 from tvp_engine.errors import InputError
 from tvp_engine.findings import Finding, cure, note, sentences, warning
-from tvp_engine.model.from_python import DataOptions, stated
+from tvp_engine.model.from_python import DataOptions, Numbers, stated
 from tvp_engine.support.data import Array, Integers, frozen, normal_reach, quiet
 
 # Large drift swamps the variance that scales Nyblom's L, which then stops growing. Between these two
@@ -47,8 +49,8 @@ class MedianUnbiased:
 
 
 def median_unbiased(
-    y: Any,
-    X: Any = None,
+    y: Numbers,
+    X: Numbers | None = None,
     *,
     level: float = 0.95,
     drifting: Sequence[int] | None = None,
@@ -58,9 +60,29 @@ def median_unbiased(
 ) -> MedianUnbiased:
     """One drift ratio for all coefficients, as likely to be too large as too small.
 
-    `drifting` lists the coefficients that may drift, from 0; the others are held constant. For errors
-    that are an autoregression, `ar_order` estimates its parameters or `ar` gives them; y and X are
-    then filtered by it first.
+    Parameters
+    ----------
+    y, X, **options
+        The data, as in `tvp_engine.smooth`.
+    level : float
+        Of the interval.
+    drifting : sequence of int, optional
+        The coefficients that may drift, from 0. The others are held constant.
+    ar_order : int
+        For errors that are an autoregression, the number of its parameters to estimate. y and X are then
+        filtered by it first.
+    ar : sequence of float, optional
+        Those parameters, if they are known.
+
+    Returns
+    -------
+    MedianUnbiased
+        Stock and Watson's lambda as `ratio`, its interval, and the `q` that it implies.
+
+    Examples
+    --------
+    >>> median_unbiased([1, -1] * 20).ratio
+    0.0
     """
     baseline = baseline_of(stated(y, X, None, None, options, DataOptions))
     return median_unbiased_of(baseline, level, drifting, ar_order, ar)

@@ -87,7 +87,8 @@ def coming(model: Model, future: Array) -> Coming:
             or np.isnan(recent[longest - model.xlags :, 1:]).any()
         ):
             raise InputError(
-                f"A forecast with lags needs the last {longest} row{'s' * (longest > 1)} of the data, and a "
+                f"A forecast with lags needs the last {longest} {'rows' if longest > 1 else 'row'} of "
+                "the data, and a "
                 "value is missing there. End the ranges earlier."
             )
         whole = np.vstack([recent, np.column_stack([np.full(len(future), np.nan), future])])

@@ -11,7 +11,7 @@ from tvp_engine.reporting.verdicts import by_effect, extremes, may_have_changed,
 from tvp_engine.support.data import Array
 
 DRAWS, DATES = 400, 30  # behind the band of a change
-WITHIN_CHANCE = 1.5  # standard errors
+WITHIN_CHANCE = 0.5  # standard errors. With none, the band held 9 times in 10; with more, it only grew
 MOST_TOLD, MOST_BREAKS = 4, 4
 QUICK = 0.2  # of the time from one extreme to the other: if half of the move took less, its dates are told
 TOLD_NOTES = ("rests_on_drift", "sudden_change", "outliers")

@@ -121,7 +121,11 @@ class Subject:
         return found
 
     def when(self, place: int) -> str:
-        """The label of an observed period."""
+        """An observed period as a sentence names it: a small number alone would not read as a time."""
+        label = self.label_of(place)
+        return f"period {label}" if re.fullmatch(r"-?\d{1,3}(\.0)?", label) else label
+
+    def label_of(self, place: int) -> str:
         sample = self.stated.sample
         row = sample.first[self.periods[place]]
         return self.label(int(row if sample.order is None else sample.order[row]))

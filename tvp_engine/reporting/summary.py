@@ -1,5 +1,7 @@
 """The report itself."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
@@ -14,6 +16,7 @@ from tvp_engine.findings import Finding, Severity, sentences
 from tvp_engine.inference import inference_of
 from tvp_engine.model import from_python
 from tvp_engine.model.blocks import Block
+from tvp_engine.model.from_python import Drift, Numbers, Setting
 from tvp_engine.model.lags import with_lags
 from tvp_engine.model.options import About
 from tvp_engine.model.regression import Options, regression_of
@@ -83,9 +86,37 @@ def _shown(value: float) -> str:
 
 
 def report(
-    y: Any, X: Any = None, q: Any = "bayes", r: Any = None, *, level: float = 0.95, **options: Unpack[Options]
+    y: Numbers,
+    X: Numbers | None = None,
+    q: Drift = "bayes",
+    r: Setting | None = None,
+    *,
+    level: float = 0.95,
+    **options: Unpack[Options],
 ) -> Report:
-    """The place to start. It adds a constant unless X has one or `const` is False. Print the result."""
+    """The place to start: do the coefficients change, how, and is the result fit to publish?
+
+    Parameters
+    ----------
+    y, X, q, r, **options
+        The model, as in `tvp_engine.smooth`. But q is "bayes" unless given, and a constant is added unless X
+        holds one or `const` is False.
+    level : float
+        Of the bands.
+
+    Returns
+    -------
+    Report
+        Print it, or take its `verdict`, `story`, `warnings` and `notes`, and the paths in `coef`.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> x = rng.standard_normal(100)
+    >>> y = np.repeat([0, 3], 50) * x + rng.standard_normal(100)
+    >>> print(report(y, x, "ml").verdict)  # doctest: +ELLIPSIS
+    The coefficients change over time (p < 0.01): the coefficient on x1 rose from ...
+    """
     model = from_python.stated(y, X, "bayes" if q is None else q, r, options)
     return report_of(with_constant(model, options.get("const")), level, labeller(model, options.get("time")))
 
@@ -121,8 +152,8 @@ def report_of(model: Model, level: float, label: Label) -> Report:
         model=wording.model_in_words(model, stated),
         method=wording.method_in_words(model, stated, level),
         sample=wording.sample_in_words(stated, subject.when(0), subject.when(-1)),
-        first=subject.when(0),
-        last=subject.when(-1),
+        first=subject.label_of(0),
+        last=subject.label_of(-1),
         coefficients=tuple(_coefficients(subject)),
         tests=None if evidence is None else evidence.plain,
         robust_tests=None if evidence is None else evidence.robust,

@@ -39,7 +39,8 @@ def move(subject: Subject, j: int, start: int, end: int) -> str:
 def main_move(subject: Subject, j: int) -> str:
     if subject.does_move[j]:
         return f"{subject.name(j)} {move(subject, j, *extremes(subject.bands[:, j, 0]))}"
-    return f"{subject.name(j)} moved, though this model holds it constant"
+    flat = "its drift is estimated at zero" if subject.may_move[j] else "this model holds it constant"
+    return f"{subject.name(j)} moved, though {flat}"
 
 
 def by_effect(subject: Subject, coefficients: tuple[int, ...]) -> list[int]:
@@ -66,8 +67,12 @@ def verdict(subject: Subject) -> str:
         return (
             "No verdict: the path fits every observation, so drift cannot be told from noise in this model."
         )
+    if evidence is None and len(subject.stated.rows.observed) >= 2 * len(subject.model.names) + 4:
+        return (
+            f"There is no test of whether {what}: constant coefficients fit y exactly, or cannot be fitted."
+        )
     if evidence is None or judgement.status is Status.UNTESTED:
-        return f"There are too few rows to test whether {what}."
+        return f"There are too few rows, or too few periods, to test whether {what}."
     p_value = evidence.p_value
     if judgement.status is Status.STEADY:
         return (
