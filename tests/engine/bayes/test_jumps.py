@@ -45,7 +45,7 @@ def test_a_break_names_what_jumped_and_an_outlier_is_none():
     assert found.first <= date <= found.last and found.sizes == pytest.approx((1.5, 1.5, -1.5), abs=0.4)
     noise = np.random.default_rng(0).standard_normal(80)
     spiked = quick(noise + 50 * (np.arange(80) == 40), jumps=True)
-    assert not spiked.breaks and spiked.odds([0]) < 2 * quick(noise, jumps=True).odds([0])
+    assert not spiked.breaks and spiked.jumps()[39:43].sum() < 0.1
 
 
 def test_jumps_piled_on_one_period_leave_its_chance_at_one():
