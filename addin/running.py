@@ -8,16 +8,17 @@ import traceback
 from collections.abc import Callable
 
 from addin.cells import Table, refusal
-from addin.time_limit import time_limit, timed_out
+from addin.time_limit import (
+    SAME_RECALCULATION_SECONDS,
+    SECONDS_AFTER_TIME_OUT,
+    SKIPPED,
+    time_limit,
+    timed_out,
+)
 
 CANCELLED = "Cancelled with Esc. To calculate it again, press Ctrl+Alt+F9."
-SKIPPED = "Stopped early, because the formula before it ran out of time. Mend that one, then recalculate."
 
-# The formulas of a sheet usually wait for one fit. Once one is stopped, each that follows at once gets
-# only these few seconds, which is enough if its fit is cached. Else each would need its own Esc or time-out.
-_SAME_RECALCULATION_SECONDS = 2.0
-_SECONDS_AFTER_CANCEL = 0.5
-_SECONDS_AFTER_TIME_OUT = 10.0
+_SECONDS_AFTER_CANCEL = 0.5  # as after a time-out: else each formula of a sheet would need its own Esc
 _QUICK_SECONDS = 0.25  # no limit is shorter
 # An exception in the middle of an import or a compilation could spoil it for every later formula.
 _NOT_INTERRUPTED = ("importlib", "numba", "llvmlite", "threadpoolctl", "logging")
@@ -79,7 +80,7 @@ class Runner:
     def begin(self, work: Callable[[], Table]) -> None:
         if self._job:  # nobody waits for it any more
             self._job.give_up()
-        if time.monotonic() - self._stopped_at > _SAME_RECALCULATION_SECONDS:
+        if time.monotonic() - self._stopped_at > SAME_RECALCULATION_SECONDS:
             self._hurry = None
         self._job = _Job(work)
 
@@ -95,7 +96,7 @@ class Runner:
             return job.result
         spent, limit = time.monotonic() - job.began, time_limit()
         if spent > limit:
-            return self._stop(timed_out(limit), (_SECONDS_AFTER_TIME_OUT, SKIPPED))
+            return self._stop(timed_out(limit), (SECONDS_AFTER_TIME_OUT, SKIPPED))
         if self._hurry and spent > self._hurry[0]:
             return self._stop(self._hurry[1], self._hurry)
         return None

@@ -47,28 +47,31 @@ def _cells(name: str, rows: int, columns: int, seed: int) -> list[Any]:
 def _rows(lite: Lite) -> Iterator[list[str]]:
     seeds = itertools.count(1)
     for name, rows, columns, rest in CALLS:
-        rounds = []
+        rounds, longest = [], 0.0
         for seed in itertools.islice(seeds, ROUNDS):
             cells = [*_cells(name, rows, columns, seed), *rest]
             start = time.process_time()
             expected = FUNCTIONS[name](*cells)
             native = time.process_time() - start
-            result, seconds = lite.ask("call", name, cells)
+            result, stretches = lite.timed(name, *cells)
+            seconds, longest = sum(stretches), max(longest, *stretches)
             require(expected[0][0] is not VALUE and len(result) == len(expected), f"{name} gives {result[0]}")
             rounds.append((seconds / native, native, seconds))
         ratio, native, seconds = sorted(rounds)[ROUNDS // 2]
         met = ratio <= MOST_TIMES_NATIVE or seconds <= UNNOTICED_SECONDS
         words = ", ".join(f'"{each}"' if isinstance(each, str) else str(each) for each in rest)
-        call = f"`{name}`, {rows:,} x {columns}" + f", `{words}`" * bool(words)
-        yield [call, duration(native), duration(seconds), f"{ratio:.1f}" + " (misses the aim)" * (not met)]
+        call = f"`{name}`, {rows:,} x {columns}" + (f", `{words}`" if words else "")
+        verdict = f"{ratio:.1f}" if met else f"{ratio:.1f} (misses the aim)"
+        yield [call, duration(native), duration(seconds), verdict, duration(longest)]
 
 
 def run() -> None:
     require(pyodide_folder() is not None, NO_PYODIDE)
     with running_lite() as lite:
         lite.open(build_bundle())
-        first = lite.ask("call", "TVP_FIT", _cells("TVP_FIT", 200, 3, 0))[1]
-        print_table(["formula", "compiled", "in Pyodide", "ratio"], _rows(lite))
+        first = lite.timed("TVP_FIT", *_cells("TVP_FIT", 200, 3, 0))[1]
+        print_table(["formula", "compiled", "in Pyodide", "ratio", "longest without a pause"], _rows(lite))
         kernels = lite.call("TVP_HELP", "engine")[1][1]
         require(kernels == "Compiled to WebAssembly.", kernels)
-        print(f"\nThe first fit, which loads the engine and scipy: {duration(first)}")
+        print(f"\nThe first fit, which loads the engine and scipy: {duration(sum(first))}", end="")
+        print(f", and at most {duration(max(first))} without a pause")

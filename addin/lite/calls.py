@@ -3,17 +3,25 @@
 from itertools import chain
 from typing import Any
 
-from addin.cells import Cell, CellError, Grid
+from addin.cells import Cell, CellError, Grid, refusal
 from addin.functions import FUNCTIONS
+from tvp_engine.kernels.compiled import WEBASSEMBLY
 
 _ERROR_NAMES = frozenset({"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"})
+_FITS = {"TVP_BACKTEST": 50, "TVP_COMPARE": 4}  # typically; others make about one
 
 
 def call(name: str, *grids: Grid | None) -> list[list[Any]]:
+    if WEBASSEMBLY:
+        WEBASSEMBLY.fits = _FITS.get(name, 1)
     table = FUNCTIONS[name](*map(_from_lite, grids))
     if _types_in(table) == {float}:
         return table
     return [[cell if type(cell) is float else _to_lite(cell) for cell in row] for row in table]
+
+
+def refuse(reason: str) -> list[list[Any]]:
+    return [list(map(_to_lite, row)) for row in refusal(reason)]
 
 
 def _types_in(grid: Grid) -> set[type]:

@@ -1,6 +1,6 @@
 """The code around a kernel that reads its arguments from a frame and writes its results there.
 
-`tvp_engine/webassembly.py` fills the frame, and names the types.
+`tvp_engine/kernels/webassembly.py` fills the frame, and names the types.
 """
 
 from typing import Any

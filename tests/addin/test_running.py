@@ -40,7 +40,7 @@ def test_a_fit_that_cannot_be_interrupted_blocks_no_cached_fit_and_spoils_nothin
         runner.begin(lambda: FUNCTIONS["TVP_SMOOTH"](other, None, "ml"))
         assert inside.wait(30)
         assert runner.cancel() == [[VALUE, running.CANCELLED]]
-        patch.setattr(running, "_SAME_RECALCULATION_SECONDS", 0)  # a busy machine must not hurry it
+        patch.setattr(running, "SAME_RECALCULATION_SECONDS", 0)  # a busy machine must not hurry it
         runner.begin(lambda: FUNCTIONS["TVP_SMOOTH"](Y, None, "ml"))
         assert runner.outcome(30) == fitted
     assert len(running.Runner().calculate(lambda: FUNCTIONS["TVP_SMOOTH"](other, None, "ml"))) == 7
@@ -52,7 +52,7 @@ def test_one_esc_serves_the_rest_of_a_recalculation_but_not_the_next(monkeypatch
     runner.begin(Endless())
     runner.cancel()
     assert runner.calculate(Endless()) == [[VALUE, running.CANCELLED]]
-    monkeypatch.setattr(running, "_SAME_RECALCULATION_SECONDS", 0)
+    monkeypatch.setattr(running, "SAME_RECALCULATION_SECONDS", 0)
     assert runner.calculate(lambda: time.sleep(0.4) or [[1.0]]) == [[1.0]]
 
 

@@ -32,7 +32,12 @@ class Lite:
         self.ask("execute", main.decode())
 
     def call(self, name: str, *values: Any) -> list[list[Any]]:
-        return self.ask("call", name, values)[0]
+        return self.timed(name, *values)[0]
+
+    def timed(self, name: str, *values: Any) -> tuple[list[list[Any]], list[float]]:
+        """The result, and the processor time of each stretch in which the function did not give way."""
+        [result], stretches = self.ask("together", [(name, values)])
+        return result, stretches
 
 
 @contextmanager

@@ -2,9 +2,9 @@
 
 import ast
 import base64
+import bz2
 import json
 import re
-import zlib
 
 import pytest
 from lxml import etree
@@ -119,15 +119,11 @@ def test_the_checks_in_a_real_spreadsheet(oya, recalculating_calc, tmp_path):
 
 
 def code_of(main):
-    """What a main.py does, whatever its comments and however zlib packed it."""
+    """What a main.py does, whatever its comments and however bz2 packed it."""
     text, archive, rest = re.split(r'(?s)ARCHIVE = """(.*?)"""', main)
-    files = json.loads(zlib.decompress(base64.b64decode(archive))) | {"main.py": text + rest}
-    payload = {}
-    exec(files.pop("tvp_engine/webassembly_payload.py"), payload)
-    module = zlib.decompress(base64.b64decode(payload["MODULE"]))
-    return {name: essence(ast.parse(text)) for name, text in files.items()} | {
-        "module": (module, payload["ENTRIES"])
-    }
+    sources, _, module = bz2.decompress(base64.b64decode(archive)).partition(b"\0")
+    files = json.loads(sources) | {"main.py": text + rest}
+    return {name: essence(ast.parse(text)) for name, text in files.items()} | {"module": module}
 
 
 def test_the_built_copy_of_blank_is_current():

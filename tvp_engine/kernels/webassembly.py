@@ -5,14 +5,12 @@ and leaves its results at the start of that frame. An array's word is the addres
 of it, since asking numpy where the numbers lie takes longer than most kernels.
 """
 
-import base64
 import ctypes
 import functools
 import importlib
 import itertools
 import struct
 import tempfile
-import zlib
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -22,6 +20,20 @@ import numpy as np
 PAYLOAD = "tvp_engine.webassembly_payload"  # a module that exists only in the bundle
 _RECORD = object.__basicsize__  # from here an array holds its data's address, its axes, its shape's address
 _SCALAR_CODES = {"f": "d", "i": "q", "b": "?"}  # from numpy's kinds to struct's codes
+# Each only calls other kernels, until it has done. On large arrays Python runs that loop, which can pause.
+_LOOPS_OF_KERNELS = ("tvp_engine.estimation.climb.run",)
+_NUMBERS_IN_ONE_LOOP = 50_000
+# The most numbers that a kernel may be given as plain Python, by how its name starts: about a minute's work
+# for the formula. The sampler always takes longer, and a search calls its kernels hundreds of times.
+PLAIN_NUMBERS = {"tvp_engine.bayes.sweep.": 0, "tvp_engine.estimation.": 30_000, "": 2_000_000}
+TOO_SLOW = (
+    'This would take minutes, as the fast WebAssembly kernels are not in use: see =TVP_HELP("engine"). '
+    "Update Excel and its browser (Safari on a Mac), or give q as a number and use fewer rows."
+)
+
+
+class Refused(BaseException):
+    """Ends a formula, with the reason. It is no Exception, so no handler goes on by another method."""
 
 
 def signature(arguments: Sequence[Any]) -> str:
@@ -86,39 +98,67 @@ class WebAssemblyKernels:
         self.entries: Mapping[str, Mapping[str, Sequence[str]]] = {}  # kernel, signature: symbol, returns
         self.fault = ""
         self.ran_plain: set[str] = set()
+        self.fits = 1  # about how many the formula in progress makes
         try:
             _check_array_record()
             # A new path each time: Pyodide would answer a known one with the module of an earlier main.py.
             path = Path(tempfile.mkdtemp(), "kernels.wasm")
-            path.write_bytes(zlib.decompress(base64.b64decode(payload.MODULE)))
+            path.write_bytes(payload.MODULE)
             self.library = ctypes.CDLL(str(path))
             self.entries = payload.ENTRIES
         except Exception as error:  # each browser refuses in its own way
             self.fault = str(error).strip() or type(error).__name__
 
-    def wrap(self, function: Callable[..., Any]) -> Callable[..., Any]:
-        name = f"{function.__module__}.{function.__qualname__}"
-        known: dict[tuple[Any, ...], _Entry | None] = {}
+    def wrap(self, function: Callable[..., Any]) -> "Kernel":
+        return Kernel(function, self)
 
-        def plain(*arguments: Any, **named: Any) -> Any:
-            self.ran_plain.add(name)
-            return function(*arguments, **named)
 
-        @functools.wraps(function)
-        def dispatch(*arguments: Any, **named: Any) -> Any:
-            key = tuple([(x.dtype, x.ndim) if type(x) is np.ndarray else type(x) for x in arguments])
-            if key not in known:
-                known[key] = self._entry(name, signature(arguments))
-            entry = known[key]
-            return entry.call(arguments, plain) if entry and not named else plain(*arguments, **named)
+class Kernel:
+    """A function marked `@kernel`, inside the bundle."""
 
-        return dispatch if name in self.entries else functools.wraps(function)(plain)
+    def __init__(self, function: Callable[..., Any], module: WebAssemblyKernels) -> None:
+        functools.update_wrapper(self, function)
+        self.function, self.module = function, module
+        self.name = f"{function.__module__}.{function.__qualname__}"
+        self.entries = module.entries.get(self.name, {})
+        self.plain_numbers = next(
+            most for start, most in PLAIN_NUMBERS.items() if self.name.startswith(start)
+        )
+        self.known: dict[tuple[Any, ...], Callable[..., Any] | None] = {}
 
-    def _entry(self, name: str, types: str) -> _Entry | None:
-        symbol, returns = self.entries[name].get(types, ("", ""))
-        if not symbol or not hasattr(self.library, symbol):
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self.chosen(arguments, named)(*arguments, **named)
+
+    def chosen(self, arguments: Sequence[Any], named: Mapping[str, Any]) -> Callable[..., Any]:
+        """The compiled copy for these arguments, or the Python function, which can pause."""
+        if not self.entries or named:
+            return self._plain(arguments)
+        key = tuple([(x.dtype, x.ndim) if type(x) is np.ndarray else type(x) for x in arguments])
+        if key not in self.known:
+            self.known[key] = self._compiled(signature(arguments))
+        if self.name in _LOOPS_OF_KERNELS and _numbers(arguments) > _NUMBERS_IN_ONE_LOOP:
+            return self.function
+        return self.known[key] or self._plain(arguments)
+
+    def _compiled(self, types: str) -> Callable[..., Any] | None:
+        symbol, returns = self.entries.get(types, ("", ""))
+        if not symbol or not hasattr(self.module.library, symbol):
             return None
-        return _Entry(self.library[symbol], types, returns)
+        entry = _Entry(self.module.library[symbol], types, returns)
+        return lambda *arguments: entry.call(arguments, self._run_plain)
+
+    def _run_plain(self, *arguments: Any) -> Any:
+        return self._plain(arguments)(*arguments)
+
+    def _plain(self, arguments: Sequence[Any]) -> Callable[..., Any]:
+        self.module.ran_plain.add(self.name)
+        if _numbers(arguments) * self.module.fits > self.plain_numbers:
+            raise Refused(TOO_SLOW)
+        return self.function
+
+
+def _numbers(arguments: Sequence[Any]) -> int:
+    return sum([each.size for each in arguments if type(each) is np.ndarray])
 
 
 def _check_array_record() -> None:

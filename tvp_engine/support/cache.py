@@ -2,6 +2,7 @@
 
 import dataclasses
 import hashlib
+import sys
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Iterator
@@ -41,6 +42,8 @@ class Cache(Generic[Value]):
                 if (done := self._pending.get(key)) is None:
                     done = self._pending[key] = threading.Event()
                     break
+            if sys.platform == "emscripten":  # no threads: the other caller is paused until this one ends
+                return compute()
             done.wait(0.2)  # in short spells, so that a host can cancel the wait
         try:
             value = compute()

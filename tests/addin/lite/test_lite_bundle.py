@@ -1,6 +1,7 @@
 """main.py alone, in real Pyodide."""
 
 import gzip
+import json
 from pathlib import Path
 
 import numpy as np
@@ -88,9 +89,17 @@ def test_running_it_again_keeps_the_modules_and_a_new_version_replaces_them(lite
     monkeypatch.setattr(bundle, "sources", lambda: newer)
     lite.open(bundle.build_bundle())
     assert lite.call("TVP_VERSION") == [["newer"]]
+    code = """
+import sys, tvp_engine.data, tvp_engine.support.data
+hooks = [type(each).__name__ for each in sys.meta_path]
+result = [hooks.count("BundledModules"), hooks.count("_OldNames"), tvp_engine.data is tvp_engine.support.data]
+"""
+    assert lite.ask("run", code) == [1, 2, True]  # the old names of each package, and none of the last engine
 
 
 def test_a_workbook_with_the_first_released_main_still_calculates_and_can_be_upgraded(pyodide, main):
+    pyodide.open(main)
+    pyodide.call("TVP_VERSION")  # the released loader does not know the hook that this leaves for old names
     pyodide.open(gzip.decompress(Path(__file__).with_name("released_main.py.gz").read_bytes()))
     signatures, changed = pyodide.ask("registrations"), ("TVP_HELP", "TVP_VERSION")
     formulas = {name: sample_cells(FUNCTIONS[name], {}) for name in signatures if name not in changed}
@@ -117,6 +126,11 @@ def test_text_that_spells_an_error_stays_text(monkeypatch):
     assert list(map(type, row[2:4])) == [float, bool]
 
 
+def test_the_bundle_is_no_larger_than_the_last_released_one(main):
+    assert len(json.dumps(main.decode())) <= 636_000  # as a workbook stores it
+
+
 def test_the_bundle_repeats_exactly_and_holds_no_other_host(main):
+    bundle.runnable.cache_clear()
     assert bundle.build_bundle() == main
     assert not [name for name in bundle.sources() if name.startswith(("addin/excel", "addin/calc"))]

@@ -1,8 +1,6 @@
 """The compiler and the calling code together, on trial kernels whose plain Python is the reference."""
 
-import base64
 import inspect
-import zlib
 
 import pytest
 
@@ -36,7 +34,7 @@ def payload():
 
     module, manifest = build_module({(f"{NAME}.{name}", types): "" for name, types in SIGNATURES.items()})
     return {
-        "MODULE": base64.b64encode(zlib.compress(module)),
+        "MODULE": module,
         "ENTRIES": {name: each["entries"] for name, each in manifest.items()},
     }
 

@@ -5,11 +5,15 @@ import json
 import numpy as np
 import pytest
 
-from addin.functions import TVP_HELP
+from addin.functions import FUNCTIONS, TVP_HELP
 from addin.lite import bundle
 from addin.lite.fingerprints import EngineSource
+from addin.sample_calls import X_CELLS, Y_CELLS
+from tests.support.agreement import same
 from tests.support.host_calls import local_level
+from tvp_engine.kernels import webassembly
 from tvp_engine.kernels.compiled import HAVE_NUMBA
+from tvp_engine.kernels.webassembly import PLAIN_NUMBERS, TOO_SLOW
 
 REBUILD = "run python -m workbook_templates.lite"
 SERIES = [1.0, 3.0, None, 2.0, 5.0]
@@ -76,10 +80,28 @@ def state_after_smoothing(pyodide):
     return dict(pyodide.call("TVP_HELP", "engine"))["Kernels"]
 
 
-def test_a_module_that_does_not_load_leaves_plain_python(pyodide, monkeypatch, tmp_path):
+def test_a_module_that_does_not_load_leaves_plain_python_for_all_but_minutes_of_work(
+    pyodide, monkeypatch, tmp_path
+):
     (tmp_path / "cut.wasm").write_bytes(bundle.MODULE_FILE.read_bytes()[:5000])
     monkeypatch.setattr(bundle, "MODULE_FILE", tmp_path / "cut.wasm")
     assert "did not load" in state_after_smoothing(pyodide)
+    y, X = Y_CELLS[1:], X_CELLS[1:]
+    for name, *cells in (
+        ("TVP_SMOOTH", y, X, "bayes"),
+        ("TVP_REPORT", y, X),
+        ("TVP_COMPARE", y * 10, X * 10, [["rw"], ["smooth"]]),  # which would make a note of an error
+        ("TVP_SMOOTH", y * 50, X * 50, "ml"),
+        ("TVP_BACKTEST", y * 2, X * 2, [["ml"]]),
+    ):
+        assert pyodide.call(name, *cells) == [["#VALUE!", TOO_SLOW]], name
+    assert same(pyodide.call("TVP_SMOOTH", y, None, "ml"), FUNCTIONS["TVP_SMOOTH"](y, None, "ml"))
+
+
+def test_the_kernels_that_are_singled_out_exist():
+    names = EngineSource(bundle.sources()).kernels()
+    for start in (*PLAIN_NUMBERS, *webassembly._LOOPS_OF_KERNELS):
+        assert any(name.startswith(start) for name in names), start
 
 
 def test_a_stale_kernel_runs_as_plain_python_beside_the_compiled_ones(pyodide, monkeypatch, tmp_path):
@@ -93,10 +115,10 @@ def test_a_stale_kernel_runs_as_plain_python_beside_the_compiled_ones(pyodide, m
 
 def test_pyodide_has_every_function_that_the_module_imports(lite):
     code = """
-import base64, ctypes, zlib, js
+import ctypes, js
 from pyodide.ffi import to_js
 from tvp_engine.webassembly_payload import MODULE
-module = js.WebAssembly.Module.new(to_js(zlib.decompress(base64.b64decode(MODULE))))
+module = js.WebAssembly.Module.new(to_js(MODULE))
 wanted = [each.name for each in js.WebAssembly.Module.imports(module) if each.kind == "function"]
 result = {name: hasattr(ctypes.pythonapi, name) for name in [*wanted, "no_such_function"]}
 """

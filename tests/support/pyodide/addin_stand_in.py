@@ -4,13 +4,15 @@ It does what Lite's documentation says: it executes main.py, finds the decorated
 every argument as rows, with whole numbers as integers and None for one left out.
 """
 
+import asyncio
 import inspect
+import itertools
 import json
 import sys
 import traceback
 from types import SimpleNamespace
 
-from node_process import cpu_seconds
+from host import seconds
 
 registered, options = {}, {}
 
@@ -44,12 +46,35 @@ def registrations():
     }
 
 
-def call(name, values):
-    """The result, and the processor time that the function took."""
-    grids = [value if value is None or isinstance(value, list) else [[value]] for value in values]
-    grids = [grid and [list(map(as_javascript, row)) for row in grid] for grid in grids]
-    start = cpu_seconds()
-    return registered[name](*grids), cpu_seconds() - start
+async def together(formulas):
+    """The results of formulas that are in flight at once, and the time between turns of the event loop."""
+    prepared = [(registered[name], list(map(as_grid, values))) for name, values in formulas]
+    turns = [seconds()]
+    results = asyncio.gather(*(awaited(function, *grids) for function, grids in prepared))
+    while not results.done():
+        await asyncio.sleep(0)
+        turns.append(seconds())
+    return results.result(), [later - earlier for earlier, later in itertools.pairwise(turns)]
+
+
+async def interrupted(formula, source):
+    """The result of a formula during which another main.py is executed."""
+    name, values = formula
+    result = asyncio.ensure_future(registered[name](*map(as_grid, values)))
+    for _ in range(3):
+        await asyncio.sleep(0)
+    execute(source)
+    return await result
+
+
+async def awaited(function, *arguments):
+    """xlwings awaits a function only if it is declared `async`."""
+    return await function(*arguments) if inspect.iscoroutinefunction(function) else function(*arguments)
+
+
+def as_grid(value):
+    grid = value if value is None or isinstance(value, list) else [[value]]
+    return grid and [list(map(as_javascript, row)) for row in grid]
 
 
 def as_javascript(cell):
@@ -63,10 +88,10 @@ def run(code):
     return names.get("result")
 
 
-def answer(line):
+async def answer(line):
     action, *arguments = json.loads(line)
     try:
-        return json.dumps({"value": globals()[action](*arguments)})
+        return json.dumps({"value": await awaited(globals()[action], *arguments)})
     except Exception:
         return json.dumps({"error": traceback.format_exc()})
 

@@ -11,8 +11,8 @@ const [folder, ...packages] = process.argv.slice(2);
 const { loadPyodide } = await import(pathToFileURL(join(folder, "node_modules/pyodide/pyodide.mjs")));
 const pyodide = await loadPyodide({ stdout: console.error });
 await pyodide.loadPackage(packages, { messageCallback() {} });
-pyodide.registerJsModule("node_process", { cpu_seconds: () => process.cpuUsage().user / 1e6 });
+pyodide.registerJsModule("host", { seconds: () => process.cpuUsage().user / 1e6 });
 pyodide.runPython(readFileSync(new URL("addin_stand_in.py", import.meta.url), "utf8"));
 
 const answer = pyodide.globals.get("answer");
-for await (const line of createInterface({ input: process.stdin })) console.log(answer(line));
+for await (const line of createInterface({ input: process.stdin })) console.log(await answer(line));
