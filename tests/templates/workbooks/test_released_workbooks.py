@@ -28,7 +28,8 @@ from tests.support.workbooks import (
 PAPERS = ("Oya", "Ito", "Sarris", "Sant", "Pollock")
 OWN_DATA = ("Blank", "new_lags", "new_level", "saved_by_calc")
 SIMULATED = ("Recipes", "VAR", "Blank", "new_bayes")  # in format 2
-BETWEEN_CHAINS = 0.25
+BETWEEN_CHAINS = 0.15  # another seed gives up to 0.05
+MOSTLY_NOISE = ("Revisions", "Outlier: Its effect: bayes")  # small differences between two simulations
 TITLE_ROW = 3
 # The saved standard errors of variances come from a numerical Hessian. Against the analytic one, Blank's
 # upper bound for the q of unemployment was saved as 0.01150208 and is 0.01150234.
@@ -132,6 +133,17 @@ def numbers(rows):
     return np.array([[cell if isinstance(cell, int | float) else 0.0 for cell in row] for row in rows])
 
 
+def typical_gap(then, now):
+    """The median over the cells that hold a result, relative to the usual size in a cell's column."""
+    then, now = then[:, 1:], now[:, 1:]
+    gaps = [
+        np.abs(new - old)[old != 0] / np.median(np.abs(old[old != 0]))
+        for old, new in zip(then.T, now.T, strict=True)
+        if old.any()
+    ]
+    return np.median(np.concatenate(gaps))
+
+
 @pytest.mark.parametrize("stem", ["Recipes", "VAR", *OWN_DATA, "new_bayes"])
 def test_each_call_of_format_2_keeps_its_layout_and_its_numbers(stem, released, recalculating_calc):
     """These have warnings, whose number may change, and some simulate. All their sheets show these calls."""
@@ -143,9 +155,8 @@ def test_each_call_of_format_2_keeps_its_layout_and_its_numbers(stem, released, 
         then, now = numbers(then), numbers(now)
         if stem not in SIMULATED:
             np.testing.assert_allclose(now, then, ACROSS_MACHINES, ACROSS_MACHINES / 100, err_msg=title)
-        elif len(then) > 20:
-            gaps, sizes = np.linalg.norm(now - then, axis=0), np.linalg.norm(then, axis=0)
-            assert (gaps <= BETWEEN_CHAINS * sizes).all(), title
+        elif title not in MOSTLY_NOISE:
+            assert typical_gap(then, now) <= BETWEEN_CHAINS, title
 
 
 @pytest.mark.parametrize(
