@@ -134,7 +134,7 @@ def run() -> None:
     ]
     for prior in (None, 0):
         rows = beside_bvarsv(tvp_engine.autoregression(data, 2, "bayes", const=True, drift_prior=prior))
-        named = {name + ", no drift" * (prior == 0): row for name, row in rows.items()}
+        named = {f"{name}, no drift" if prior == 0 else name: row for name, row in rows.items()}
         print_table(header, ([name, *(f"{each:.2f}" for each in row)] for name, row in named.items()))
     header = ["q", "our mean", "their mean", "correlation of the paths", "largest gap in the tables"]
     print_table(header, ([q, *(f"{each:.2f}" for each in beside_connectedness(q))] for q in ("bayes", "ml")))

@@ -17,12 +17,14 @@ from addin.inputs.observations import Observations, header_name, read_observatio
 from addin.inputs.settings import without_numeric_header
 from addin.parsing import is_word, read_rows, transposed, used_length
 from tvp_engine.errors import InputError
-from tvp_engine.findings import sentences
+from tvp_engine.findings import Severity, sentences
 from tvp_engine.model.blocks import Block
 
 if TYPE_CHECKING:
     from tvp_engine.autoregressions import Autoregression, Projection
 
+# Saved VAR workbooks show this many notes on single equations: mild ones must not hide a warning.
+SHOWN_NOTES = 8
 LAGS = Argument("lags", "The number of lags; 1 if left out.")
 OPTIONS = (
     *MODEL_OPTIONS,
@@ -148,13 +150,17 @@ def _estimates(call: Call, data: Observations, result: "Autoregression") -> Tabl
                 'drift of each triangular equation, and "volatility" the size of the errors.'
             )
         return feed(result.fits(None), call.output)
-    rows, fits = [SUMMARY_HEADER], result.fits(read_level(call))
-    common = [note for note in fits[0].notes if result.is_joint and all(note in fit.notes for fit in fits)]
-    for name, fit in zip(data.y_names, fits, strict=True):
-        rows += [["equation", name], *(row for row in summary_rows(fit) if row[1] not in common)]
-    return layout.padded(
-        [*rows, *(["note on the system", note] for note in (*sentences(result.findings, "cell"), *common))]
-    )
+    rows, fits = [SUMMARY_HEADER], result.fits(read_level(call), data.row_label)
+    common = [
+        each for each in fits[0].findings if result.is_joint and all(each in fit.findings for fit in fits)
+    ]
+    own = [[each for each in fit.findings if each not in common] for fit in fits]
+    if result.is_joint and sum(map(len, own)) > SHOWN_NOTES:
+        own = [[each for each in found if each.severity is Severity.WARNING] for found in own]
+    for name, fit, found in zip(data.y_names, fits, own, strict=True):
+        rows += [["equation", name], *summary_rows(fit.with_findings(found))]
+    notes = sentences((*result.findings, *common), "cell")
+    return layout.padded([*rows, *(["note on the system", note] for note in notes)])
 
 
 def _table(call: Call, data: Observations) -> Table:

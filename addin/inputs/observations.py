@@ -91,7 +91,7 @@ def read_observations(call: Call, y_name: str = "y", several: bool = False) -> O
     grids |= zip(extra, call.more_regressors, strict=True)
     regressors = ["X", *extra] if "X" in grids else extra
     first = grids[y_name]
-    across = len(first[0]) > (used_length(first) if several else 1) and (several or len(first) == 1)
+    across = _is_across(first, grids.get("time") or grids.get("X"), several)
     if across:
         grids = {name: transposed(grid) for name, grid in grids.items()}
     if "time" in grids and len(grids["time"]) == 1:
@@ -153,6 +153,20 @@ def read_observations(call: Call, y_name: str = "y", several: bool = False) -> O
         # Skipped periods have numbers too.
         time = replace(time, periods=period, starts=np.arange(period.max() + 1.0))
     return Observations(model, header, across, time, len(grids[y_name]) - header)
+
+
+def _is_across(y: Grid, other: Grid | None, several: bool) -> bool:
+    """A block may have more series than periods, so the time or X decides where it fits one way only."""
+    if not several:
+        return len(y) == 1 < len(y[0])
+    if (
+        other is not None
+        and len(other) > 1
+        and used_length(other) == used_length(y)
+        and len(other[0]) != len(y[0])
+    ):
+        return False
+    return len(y[0]) > used_length(y)
 
 
 def _lag_count(call: Call, name: str) -> int:

@@ -20,6 +20,7 @@ from tvp_engine.support.data import Array, generator, normal_reach, probability
 from tvp_engine.weights import covariance_across
 
 if TYPE_CHECKING:
+    from tvp_engine.checking.case import Label
     from tvp_engine.fitting import Fit
 
 # Where the drift brings more of the variance of a period's surprise, the noise alone would size a shock
@@ -140,10 +141,10 @@ class Apart:
     def exact_first_se(self) -> Array:
         return projection.first_se(self.system)
 
-    def fits(self, level: float | None) -> list["Fit"]:
+    def fits(self, level: float | None, label: "Label") -> list["Fit"]:
         from tvp_engine.fitting import fit_of
 
-        return [fit_of(each, level, cache=True) for each in self.system.stated]
+        return [fit_of(each, level, cache=True, label=label) for each in self.system.stated]
 
     def steadier(self) -> dict[str, str]:
         return notes.steady_lags(self.system)
@@ -159,7 +160,7 @@ class Apart:
                 if system.stated[0].method is None:
                     yield note("drift_for_noise", text)
                 else:
-                    advice = "Changing volatility looks like this: try {0}."
+                    advice = "Changing volatility looks like this: try {any}."
                     yield warning("drift_for_noise", text, advice, cure(q="bayes"))
         if len(system.series) > 1:
             yield notes.on_order('Cholesky shocks, "fevd" and "history" depend')

@@ -118,6 +118,12 @@ def triangular(
             '"impose" cannot go with a VAR under q = "bayes", whose equations are estimated in triangular '
             'form, with other coefficients. Leave it out, or use q = "ml".'
         )
+    if (settings := apart[0].bayes) and (settings.jumps or settings.drift_volatility == "changing"):
+        raise InputError(
+            f'A VAR cannot take "{"jumps" if settings.jumps else "drift_volatility"}": a break would depend '
+            'on the order of the series. Leave it out, or give one equation to TVP_SMOOTH, with "ylags" and '
+            "the other series' lags as X."
+        )
     numbers = FEWEST_DRAWS * len(X) * len(models) * (X.shape[1] + len(models))
     what = f"numbers ({FEWEST_DRAWS} draws x periods x coefficients)"
     require_at_most(numbers, MAX_SIMULATED_NUMBERS, what, "Use fewer rows, lags or series.")

@@ -8,7 +8,7 @@ import numpy as np
 from tvp_engine.autoregressions.analysis import Estimates
 from tvp_engine.autoregressions.system import System
 from tvp_engine.estimation.notes import cautions
-from tvp_engine.findings import Finding, cure, note, warning
+from tvp_engine.findings import Finding, Severity, cure, note, warning
 from tvp_engine.support.data import Array
 from tvp_engine.support.plurals import counted
 
@@ -26,9 +26,24 @@ SCENARIO = note(
 
 def of_system(estimates: Estimates) -> Iterator[Finding]:
     system = estimates.system
-    for each in cautions(replace(system.stated[0], sample=system.sample, method=None)):
-        yield note("skipped_periods", str(each))
-    yield from estimates.findings()
+    found = (*cautions(replace(system.stated[0], sample=system.sample, method=None)), *estimates.findings())
+    return (adapted(each, system) for each in found)
+
+
+def adapted(finding: Finding, system: System) -> Finding:
+    """With the advice that an autoregression can follow."""
+    if finding.code in ("autocorrelation", "drift_or_errors") and finding.severity is Severity.WARNING:
+        return replace(finding, advice="Try more lags.", cures=())
+    if not any("q" in dict(each.settings) for each in finding.cures):
+        return finding
+    from tvp_engine.checking.cures import with_working_cures
+
+    model = system.model
+    if len(system.series) > 1 and (model.b0 or model.p0 or model.impose):  # refused under "bayes"
+        finding = replace(
+            finding, cures=tuple(each for each in finding.cures if ("q", "bayes") not in each.settings)
+        )
+    return with_working_cures(finding, system.models[0])
 
 
 def on_order(what_depends: str) -> Finding:

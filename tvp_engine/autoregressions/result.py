@@ -11,12 +11,13 @@ import numpy as np
 from tvp_engine.autoregressions import notes, scenario
 from tvp_engine.autoregressions.analysis import Estimates
 from tvp_engine.autoregressions.by_equation import Apart
+from tvp_engine.autoregressions.equations import by_period
 from tvp_engine.autoregressions.inefficiency import inefficiency, multipliers, null_inefficiency
 from tvp_engine.autoregressions.projection import project
 from tvp_engine.autoregressions.shocks import Shocks
 from tvp_engine.autoregressions.system import System, build
 from tvp_engine.errors import InputError
-from tvp_engine.findings import Finding, sentences
+from tvp_engine.findings import Finding, Severity, sentences
 from tvp_engine.forecasting import Forecast, horizon_of
 from tvp_engine.inference import inference_of
 from tvp_engine.inference.ahead import FORECAST_DRAWS
@@ -40,11 +41,11 @@ from tvp_engine.support.data import (
 from tvp_engine.weights import GainRows, gain_rows
 
 if TYPE_CHECKING:
+    from tvp_engine.checking.case import Label
     from tvp_engine.fitting import Fit
 
 NULL_DRAWS = 499
 CHECKED_HORIZON, CHECKED_DRAWS = 20, 2000
-_OWN_CURE = ('"ylags" or "errors"', "more lags")  # for autocorrelated errors; those options are refused here
 
 
 @dataclass(frozen=True)
@@ -224,12 +225,27 @@ class Autoregression(Shocks):
         mean, se, lower, upper = parts
         return Projection(mean, se, lower, upper, tuple(findings))
 
-    def fits(self, level: float | None = 0.95) -> tuple["Fit", ...]:
-        """The estimates of each equation; under "bayes", in its triangular form."""
-        fits = self._estimates.fits(level)
-        return tuple(
-            replace(fit, notes=tuple(note.replace(*_OWN_CURE) for note in fit.notes)) for fit in fits
-        )
+    def fits(self, level: float | None = 0.95, label: "Label | None" = None) -> tuple["Fit", ...]:
+        """The estimates and findings of each equation; under "bayes", in its triangular form.
+
+        Parameters
+        ----------
+        level : float or None
+            Of the intervals. None skips them.
+        label : callable, optional
+            Names a row of y, from 0, in the findings. By default the index does, or the row's number.
+
+        Returns
+        -------
+        tuple of Fit
+            One for each series.
+        """
+        from tvp_engine.checking.case import labeller
+
+        system, named = self.system, label or labeller(self.system.model)
+        rows = by_period(np.arange(len(system.model.y), dtype=float), system.sample)[system.lags :]
+        fits = self._estimates.fits(level, lambda position: named(int(rows[position])))
+        return tuple(fit.with_findings(notes.adapted(each, system) for each in fit.findings) for fit in fits)
 
     @cached_property
     @quiet
@@ -238,7 +254,8 @@ class Autoregression(Shocks):
         found = list(notes.of_system(self._estimates))
         if not len(self.system.ragged):
             with suppress(InputError):  # a system that gives no forecast has no band to be too wide
-                found += self.forecast(CHECKED_HORIZON, draws=CHECKED_DRAWS).findings
+                ahead = self.forecast(CHECKED_HORIZON, draws=CHECKED_DRAWS).findings
+                found += [replace(each, severity=Severity.NOTE) for each in ahead]  # the estimates stand
         return tuple(found)
 
     def notes(self) -> tuple[str, ...]:

@@ -28,6 +28,7 @@ from tvp_engine.support.threads import on_every_core
 from tvp_engine.weights import covariance_across
 
 if TYPE_CHECKING:
+    from tvp_engine.checking.case import Label
     from tvp_engine.fitting import Fit
 
 # With more of the draws explosive, the bands of responses and forecasts fan out within a few years.
@@ -169,11 +170,11 @@ class Triangular:
     def exact_first_se(self) -> None:
         return None
 
-    def fits(self, level: float | None) -> list["Fit"]:
+    def fits(self, level: float | None, label: "Label") -> list["Fit"]:
         from tvp_engine.fitting import fit_of
 
         stated = self.system.stated
-        return on_every_core(lambda index: fit_of(stated[index], level, cache=True), len(stated))
+        return on_every_core(lambda index: fit_of(stated[index], level, cache=True, label=label), len(stated))
 
     def steadier(self) -> dict[str, str]:
         wanders = self.posteriors[0].settings.volatility == "changing"

@@ -6,7 +6,9 @@ from numpy.testing import assert_allclose
 
 import tvp_engine
 from addin import functions as f
+from addin.call import Call
 from addin.cells import NA, VALUE
+from addin.inputs.observations import read_observations
 from addin.parsing import transposed
 from benchmarks.var_checks import WORLDS, simulated
 from tests.support.cells import numbers, reason
@@ -127,3 +129,19 @@ def test_weights_laid_across_columns_stay_with_their_periods_under_gaps(headed):
         return turn(f.TVP_VAR(cells, 1, 0.01, "time", time, "gaps", "missing", "weights", given))
 
     assert coef(transposed) == coef(list) and coef(list)[0][0] is not VALUE
+
+
+def test_a_finding_names_the_users_own_period_and_no_cure_that_the_var_refuses():
+    cells = [CELLS[0], *(Y + 15 * (np.arange(60)[:, None] == 30)).tolist()[::-1]]
+
+    def outlier(*more):
+        table = f.TVP_VAR(cells, 2, 0, "time", [YEARS[0], *YEARS[:0:-1]], "output", "summary", *more)
+        return next(row[1] for row in table if "outlier" in str(row[1]))
+
+    assert "1980" in outlier() and '"bayes"' in outlier()
+    assert '"bayes"' not in outlier("impose", "sum = 1") + outlier("phi", 0.99)
+
+
+def test_a_block_with_more_series_than_periods_lies_as_its_time_does():
+    call = Call({"y": np.arange(15.0).reshape(3, 5).tolist(), "time": YEARS[1:4]}, ())
+    assert read_observations(call, several=True).Y.shape == (3, 5)

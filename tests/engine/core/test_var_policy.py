@@ -10,7 +10,7 @@ from statsmodels.tsa.api import VAR
 
 from benchmarks.timing import ROOT
 from benchmarks.var_checks import WORLDS, simulated
-from tvp_engine import InputError, autoregression
+from tvp_engine import InputError, autoregression, smooth
 from tvp_engine.autoregressions.analysis import Step
 from tvp_engine.autoregressions.scenario import conditioned
 
@@ -179,3 +179,11 @@ def test_equalities_hold_in_every_equation_and_in_the_forecast():
         bayes(impose="sum = 1")
     with pytest.raises(InputError, match="Bounds"):
         autoregression(Y, 1, "ml", impose="all >= 0")
+
+
+@pytest.mark.parametrize("option", [{"jumps": True}, {"drift_volatility": "changing"}])
+def test_one_series_takes_jumps_and_a_changing_speed_and_a_var_refuses_them(option):
+    found = autoregression(Y[:, 0], 1, "bayes", **option)
+    assert_allclose(found.coef[1:], smooth(Y[1:, 0], Y[:-1, 0], "bayes", **option).coef)
+    with pytest.raises(InputError, match=f'A VAR cannot take "{next(iter(option))}"'):
+        bayes(**option)

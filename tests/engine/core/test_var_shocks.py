@@ -91,7 +91,7 @@ def test_shocks_keep_their_size_where_the_drift_has_taken_the_noise(q, r):
 def test_a_shock_is_the_noise_alone_while_the_drift_is_small():
     found = tvp_engine.autoregression(Y[:, 0], 1, 1e-3, 4.0)
     assert found.impulse(orthogonal=True)[0] == pytest.approx(2.0)
-    assert not found.notes()
+    assert "drift_for_noise" not in [each.code for each in found.findings]
 
 
 def test_forecast_errors_stay_correlated_without_noise():
