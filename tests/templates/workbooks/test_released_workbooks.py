@@ -30,6 +30,8 @@ OWN_DATA = ("Blank", "new_lags", "new_level", "saved_by_calc")
 SIMULATED = ("Recipes", "VAR", "Blank", "new_bayes")  # in format 2
 BETWEEN_CHAINS = 0.15  # another seed gives up to 0.05
 MOSTLY_NOISE = ("Revisions", "Outlier: Its effect: bayes")  # small differences between two simulations
+REMARKS = ("Warning", "Warnings", "note")  # the second says that there is none
+CORRECTED = "p-value of no drift"  # of TVP_REPORT, which now rests it on tests that allow for more
 TITLE_ROW = 3
 # The saved standard errors of variances come from a numerical Hessian. Against the analytic one, Blank's
 # upper bound for the q of unemployment was saved as 0.01150208 and is 0.01150234.
@@ -113,7 +115,7 @@ def calls(formulas):
 
 def lined_up(saved, now):
     """The rows of both without warnings and notes, which come and go. A table may have grown at its end."""
-    saved, now = ([row for row in rows if row[0] not in ("Warning", "note")] for rows in (saved, now))
+    saved, now = ([row for row in rows if row[0] not in REMARKS] for rows in (saved, now))
     return saved, now[: len(saved)]
 
 
@@ -130,6 +132,7 @@ def layout(rows):
 
 
 def numbers(rows):
+    rows = [row for row in rows if not str(row[0]).endswith(CORRECTED)]
     return np.array([[cell if isinstance(cell, int | float) else 0.0 for cell in row] for row in rows])
 
 
