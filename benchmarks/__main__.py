@@ -13,15 +13,8 @@ from benchmarks.timing import ROOT
 
 SPEED = ("engine", "formulas", "waiting", "scale", "compiling")
 OTHERS = (
-    "coverage",
-    "var",
-    "var_checks",
-    "bayes",
-    "bayes_worlds",
-    "bayes_calibration",
-    "breaks",
-    "report",
-    "lite",
+    *("coverage", "report", "impose", "made_lags", "typed_models", "typed_coverage", "lite"),
+    *("bayes", "bayes_worlds", "bayes_calibration", "breaks", "var", "var_checks", "var_forecasts"),
 )
 PARTS = (*SPEED, *OTHERS)
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import warnings
+from dataclasses import replace
+from functools import partial
 from typing import Unpack
 
 from tvp_engine.checking.case import Case, Label, labeller, numbered
@@ -10,6 +12,7 @@ from tvp_engine.checking.checks import checks, gravest_first
 from tvp_engine.checking.cures import with_working_cures
 from tvp_engine.errors import ConvergenceWarning
 from tvp_engine.estimation.result import Fit as Fit
+from tvp_engine.findings import Finding
 from tvp_engine.inference import inference_of
 from tvp_engine.model import from_python
 from tvp_engine.model.from_python import Drift, Numbers, Setting
@@ -68,10 +71,11 @@ def fit_of(
 ) -> Fit:
     """With the findings of every check. `model` is what `stated` was made from, on which cures are tried."""
     fit = inference_of(stated).fit(level, cache)
-    checked = (
-        checks(Case(stated.without_bounds(), fit._typical, model, label))
-        if fit.converged and fit._typical
-        else ()
-    )
-    found = gravest_first((*fit.findings, *checked))
-    return fit.with_findings(with_working_cures(each, model) for each in found)
+    return replace(fit, _find=partial(_checked, fit, stated, model, label))
+
+
+def _checked(fit: Fit, stated: Regression, model: Model | None, label: Label) -> list[Finding]:
+    found = list(fit.findings)
+    if fit.converged and fit._typical is not None:
+        found += checks(Case(stated.without_bounds(), fit._typical, model, label))
+    return [with_working_cures(each, model) for each in gravest_first(found)]

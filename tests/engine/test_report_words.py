@@ -1,5 +1,6 @@
 """The report's words against worlds whose truth is known. benchmarks/report.py measures them at length."""
 
+import pickle
 import re
 from dataclasses import replace
 from importlib.resources import files
@@ -237,3 +238,10 @@ def test_jumps_are_suggested_for_a_sudden_change_and_then_date_it():
     found = tvp_engine.report(nile, jumps=True)
     assert "most likely broke in 1899" in " ".join(found.story) and not found.notes
     assert measured.whole_reports("the slope takes steps of 0.15", 8, "ml")["sudden_change"] == 0
+
+
+def test_a_fit_and_a_report_can_be_pickled_with_what_they_have_yet_to_say():
+    y = US.unemployment.diff()
+    assert pickle.loads(pickle.dumps(tvp_engine.fit(y))).notes == tvp_engine.fit(y).notes
+    found = tvp_engine.report(y[:60], draws=200)
+    assert pickle.loads(pickle.dumps(found)).story == found.story

@@ -1,8 +1,8 @@
 """A fitted regression, as the checks see it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -113,12 +113,16 @@ class Case:
         return listed(labels + more)
 
 
-def labeller(model: Model, time: object = None) -> Label:
+def labeller(model: Model, time: Iterable[object] | None = None) -> Label:
     """For Python: by the index, else by the labels given as `time`, else by number."""
     labels = model.index
     if labels is None and time is not None:
-        labels = list(time)  # type: ignore[call-overload]
-    return numbered if labels is None else lambda row: str(labels[row]).removesuffix(" 00:00:00")[:24]
+        labels = list(time)
+    return numbered if labels is None else partial(_among, labels)
+
+
+def _among(labels: Sequence[object], row: int) -> str:
+    return str(labels[row]).removesuffix(" 00:00:00")[:24]
 
 
 def numbered(row: int) -> str:

@@ -74,14 +74,17 @@ def _exact_fit(case: Case) -> Iterator[Finding]:
     sizes = np.abs(case.residuals[case.surprises.rows])
     if np.quantile(sizes, 0.75) <= NEARLY_EXACT * np.quantile(errors, 0.75):
         exactly = "exactly" if sizes.max() <= 1e-8 * errors.max() else "almost exactly"
-        given = case.stated.method is None and not case.stated.has_open_parameters
-        yield warning(
-            "exact_fit",
+        text = (
             f"The path fits every observation {exactly}, so the drift has taken the place of the noise, and "
-            "a gap or spread is nil.",
-            "Let the data set the drift: {any}." if given else "Use changes in place of levels{or_any}.",
-            *([cure(q="bayes"), cure(q="bayes", r=None)] if given else _cures_of_exact_fit(case)),
+            "a gap or spread is nil."
         )
+        if case.stated.method is None or case.stated.noise is not None:  # the user's own q or r did it
+            cures = cure(q="bayes"), *([] if case.stated.noise is None else [cure(q="bayes", r=None)])
+            yield warning("exact_fit", text, "To let the data set both, use {any}.", *cures)
+        else:
+            yield warning(
+                "exact_fit", text, "Use changes in place of levels{or_any}.", *_cures_of_exact_fit(case)
+            )
 
 
 def _cures_of_exact_fit(case: Case) -> list[Cure]:

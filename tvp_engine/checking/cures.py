@@ -47,7 +47,7 @@ def _works(cure: Cure, model: Model | None) -> bool:
             from tvp_engine.bayes.system import standardise  # which makes the sampler's refusals
 
             standardise(stated, stated.bayes)
-        elif stated.method in ("mue", "fgls"):
+        elif stated.method in ("mue", "fgls") and "q" not in names:  # they refuse only as they estimate
             from tvp_engine.estimation.estimate import shared_estimate
 
             shared_estimate(stated)

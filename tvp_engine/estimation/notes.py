@@ -134,7 +134,13 @@ def cautions(stated: Regression) -> Iterator[Finding]:
 
 
 def _boundaries(found: Sequence[Parameter], parameters: Parameters, maximum: Maximum) -> Iterator[Finding]:
-    is_tied = parameters.regression.motion.equalities is not None
+    stated = parameters.regression
+    is_tied = stated.motion.equalities is not None
+    takes_mue = (
+        is_plain_drift(stated)
+        and stated.motion.phi is None
+        and not (is_tied or stated.has_G or stated.sample.series)
+    )
     zeros = [index for index in range(parameters.variances) if found[index].value == 0]
     drifts = parameters.drifts
     for index in zeros:
@@ -160,7 +166,7 @@ def _boundaries(found: Sequence[Parameter], parameters: Parameters, maximum: Max
             OF_THE_TABLE,
             "Maximum likelihood often gives zero when drift is small but real.",
             "It does not pile up at zero with {any}.",
-            cure(q="mue"),
+            *([cure(q="mue")] if takes_mue else []),
             cure(q="bayes"),
         )
     rank, shocks = int(np.count_nonzero(maximum.point[drifts])), drifts.stop - drifts.start

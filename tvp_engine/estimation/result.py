@@ -1,8 +1,9 @@
 """What a fit reports."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from tvp_engine.estimation.diagnostics import Diagnostic
 from tvp_engine.estimation.intervals import Parameter
 from tvp_engine.findings import Finding, sentences
 from tvp_engine.model.state_space import StateSpace
-from tvp_engine.support.data import Labelled
+from tvp_engine.support.data import Labelled, quiet
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,6 @@ class Fit:
     converged: bool
     parameters: tuple[Parameter, ...]  # with standard errors and intervals
     diagnostics: tuple[Diagnostic, ...]
-    notes: tuple[str, ...] = ()  # the findings, worded for Python
     # With the start at its estimate, so that they can choose regressors and structures in any units:
     comparable_aic: float = math.nan
     comparable_bic: float = math.nan
@@ -39,12 +39,25 @@ class Fit:
     evidence: Labelled = None  # (k,) the Bayes factor of each drift against none; NaN if held constant
     effective_draws: float = math.nan  # at the worst point of the path
     r_hat: float = math.nan
-    findings: tuple[Finding, ...] = ()
+    _find: Callable[[], Iterable[Finding]] = field(default=tuple, repr=False, compare=False)
     _typical: StateSpace | None = field(default=None, repr=False, compare=False)  # which the checks examine
 
+    @cached_property
+    @quiet
+    def findings(self) -> tuple[Finding, ...]:
+        """The gravest first. The checks wait until this is asked for, as they take a while."""
+        return tuple(self._find())
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The findings, worded for Python."""
+        return sentences(self.findings, "python")
+
+    def __str__(self) -> str:
+        return "\n".join([repr(self), *self.notes])
+
     def with_findings(self, findings: Iterable[Finding]) -> "Fit":
-        found = tuple(findings)
-        return replace(self, findings=found, notes=sentences(found, "python"))
+        return replace(self, _find=partial(tuple, tuple(findings)))
 
     @property
     def ratio(self) -> Labelled:
