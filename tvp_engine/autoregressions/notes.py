@@ -87,4 +87,6 @@ def steady_lags(system: System) -> dict[str, str]:
     moves = first.motion.drifts[system.lag_columns].any() and (first.method or first.drift.any())
     if not moves or model.structure or model.drift_prior or model.phi or model.impose:
         return {}
-    return {"drifting": "const" if model.const else "none"}
+    if model.const:
+        return {"drifting": "const"}
+    return {} if first.method == "mue" else {"drifting": "none"}  # "mue" needs something to drift
