@@ -92,6 +92,12 @@ _VARIANTS: list[Settings] = [
     {"weights": [["weight"], *_column(_random.uniform(0.5, 2, _ROWS))]},
     {"errors": "ar(1)"},
     {"robust": True},
+    {"season": 4.0},
+    {"given": [["oil"], [0.5], [None], [1.0]], "horizon": 4.0, "output": "forecast"},  # for a VAR
+    {"given": [[None], [0.5]], "horizon": 3.0, "output": "forecast"},  # for one series
+    {"methods": [["mean"], ["last"]], "horizon": 2.0},
+    {"const": True, "output": "long_run", "lags": 1.0},
+    {"y": X_CELLS, "X": Y_CELLS},  # several series, which only the report takes
     {"equations": _CYCLE, "show": "cycle", "period": 7.0, "output": "gain"},
     {"equations": _CYCLE, "parameters": [["name", "lower"], ["s", 0.1], ["p", None]], "output": "summary"},
     {"equations": _CYCLE, "uncertainty": "path", "output": "bands"},

@@ -54,18 +54,27 @@ def of_the_search(system: System, maximum: Maximum) -> Iterator[Finding]:
             f"The estimate of {named(maximum.at_bound)} is at its bound, so you set it and the data did not.",
             "Widen the bound, or make both bounds equal if that is what you mean.",
         )
-    best, scale = maximum.ends[0][0], np.where(np.isnan(maximum.se), np.inf, maximum.se)
+    reach = np.where(maximum.at_zero, SMALL_SHOCK * system.parameters.unit, maximum.se)
+    mirrored = np.zeros(len(reach), dtype=bool)
     for value, other in maximum.ends:
-        distance = np.abs(np.where(maximum.signless, np.abs(other), other) - maximum.point)
-        apart = distance > np.where(maximum.at_zero, SMALL_SHOCK * system.parameters.unit, scale)
-        if SAME_VALUE < best - value < RIVAL and apart.any():
+        lower, resized = maximum.ends[0][0] - value, np.abs(np.abs(other) - np.abs(maximum.point)) > reach
+        turned = ~maximum.signless & ~resized & (np.abs(other - maximum.point) > reach)
+        if lower < SAME_VALUE and not resized.any():
+            mirrored |= turned
+        elif lower < RIVAL and (resized | turned).any():
+            fit = "as well" if lower < SAME_VALUE else f"almost as well, {lower:.2g} lower in log-likelihood"
             yield warning(
                 "rival_maxima",
-                f"Another maximum fits almost as well, {best - value:.2g} lower in log-likelihood, and "
-                f"differs in {named(apart)}.",
+                f"Another maximum fits {fit}, and differs in {named(resized | turned)}.",
                 "The bands may miss it. Choose between them with bounds or priors.",
             )
             break
+    if mirrored.any():
+        yield note(
+            "mirror_image",
+            f"Changing the sign of {named(mirrored)} fits as well, as when a factor is turned upside down.",
+            "A bound of 0 on one of them settles it.",
+        )
     if maximum.agreed == 1 < len(maximum.ends):
         yield warning(
             "one_start",
@@ -103,8 +112,7 @@ def of_the_states(system: System, point: Array) -> Iterator[Finding]:
         )
 
 
-def of_the_errors(system: System, errors: Array, label: Callable[[int], str]) -> Iterator[Finding]:
-    """`label` names a period of the data, counted from 0."""
+def of_the_errors(system: System, errors: Array) -> Iterator[Finding]:
     tests = {name: found[0].p_value for name, found in diagnostics_of(system, errors).items() if found}
     if failed := [name for name, p_value in tests.items() if p_value < SIGNIFICANT / len(tests)]:
         yield warning(
@@ -112,6 +120,10 @@ def of_the_errors(system: System, errors: Array, label: Callable[[int], str]) ->
             f"The prediction errors of {quoted(failed)} are autocorrelated, so the bands may be too narrow.",
             "Add a lag to the equation, or an error that is a state with its own lag.",
         )
+
+
+def of_outliers(system: System, errors: Array, label: Callable[[int], str]) -> Iterator[Finding]:
+    """`label` names a period of the data, counted from 0."""
     if abs(errors[worst := int(np.nanargmax(np.abs(errors)))]) > OUTLIER:
         series = system.model.spelt[system.model.observed[system.series[worst]]]
         yield warning(

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from tvp_engine.errors import InputError
+from tvp_engine.findings import listed
 from tvp_engine.limits import require_at_most
 from tvp_engine.support.expressions import Expression, Function, Name, parse, parts
 from tvp_engine.support.words import nearest
@@ -22,9 +23,8 @@ def key(name: str) -> str:
     return " ".join(name.split()).casefold()
 
 
-def quoted(names: Iterable[str], most: int = 4) -> str:
-    shown = [f'"{name[:20]}"' for name in names]
-    return ", ".join(shown[:most]) + (f" and {len(shown) - most} more" if len(shown) > most else "")
+def quoted(names: Iterable[str]) -> str:
+    return listed([f'"{name[:20]}"' for name in names] or ["none"], 4)
 
 
 @dataclass(frozen=True)
@@ -59,8 +59,8 @@ class Equations:
     columns: tuple[str, ...]  # of the data, in their order
 
 
-def read_equations(lines: Sequence[str], headers: Sequence[str], listed: Sequence[str] | None) -> Equations:
-    """`listed` are the names in the table of parameters, if there is one."""
+def read_equations(lines: Sequence[str], headers: Sequence[str], tabled: Sequence[str] | None) -> Equations:
+    """`tabled` are the names in the table of parameters, if there is one."""
     texts = [(number, _split(line, "#")[0]) for number, line in enumerate(lines, 1)]
     texts = [(number, text) for number, text in texts if text.strip()]
     require_at_most(len(texts), MAX_EQUATIONS, "equations", "Use a smaller model.")
@@ -80,7 +80,7 @@ def read_equations(lines: Sequence[str], headers: Sequence[str], listed: Sequenc
     if not observed:
         raise InputError(
             f"No equation has a column of the data on its left. The columns are {quoted(headers)}, and the "
-            f"left sides {quoted(each.left for each in of.values()) or 'are missing'}."
+            f"left sides are {quoted(each.left for each in of.values())}."
         )
     unseen = {name: [key(use.text) for use in each.uses] for name, each in of.items() if name not in columns}
     plain = {name: uses for name, uses in unseen.items() if not of[name].shocks and name not in uses}
@@ -95,7 +95,7 @@ def read_equations(lines: Sequence[str], headers: Sequence[str], listed: Sequenc
         parameters=tuple(name for name in used if name not in of and name not in columns),
         columns=columns,
     )
-    _refuse_misspelling(result, listed)
+    _refuse_misspelling(result, tabled)
     seen = reached(unseen, [key(use.text) for name in observed for use in of[name].uses])
     for name in states:
         if name not in seen:
@@ -157,9 +157,9 @@ def _in_order(of: dict[str, Equation]) -> tuple[str, ...]:
         ) from None
 
 
-def _refuse_misspelling(model: Equations, listed: Sequence[str] | None) -> None:
+def _refuse_misspelling(model: Equations, tabled: Sequence[str] | None) -> None:
     """A misspelt name would pass for a parameter, or on the left for a state."""
-    known, table = [*model.of, *model.columns], list(map(key, listed or ()))
+    known, table = [*model.of, *model.columns], list(map(key, tabled or ()))
     used = {key(use.text) for each in model.of.values() for use in each.uses}
 
     def hint(name: str, choices: Sequence[str]) -> str:
@@ -176,16 +176,18 @@ def _refuse_misspelling(model: Equations, listed: Sequence[str] | None) -> None:
             stray = f'"{use.text[:20]}" is not a column or a left side'
             if use.lag:
                 raise each.refusal(f"{stray}, so it can have no lag.{hint(name, known)}")
-            if listed is not None and name not in table:
+            if tabled is not None and name not in table:
                 raise each.refusal(
                     f"{stray}, and is not in the table, which must list every parameter."
                     + hint(name, [*known, *(other for other in table if other not in used)])
                 )
-            if listed is None and (meant := _slip_for(name, known)):
+            if tabled is None and set(name.split()) & set(known):
+                raise each.refusal(f"{stray}. To multiply, write *.")
+            if tabled is None and (meant := _slip_for(name, known)):
                 raise each.refusal(
                     f"{stray}.{hint(meant, [meant])} If it is a parameter, list the parameters in a table."
                 )
-    for name, typed in zip(table, listed or (), strict=True):
+    for name, typed in zip(table, tabled or (), strict=True):
         if table.count(name) > 1:
             raise InputError(f'parameters lists "{typed[:20]}" twice. Keep one row.')
         if name not in model.parameters:

@@ -199,7 +199,7 @@ class Likelihood:
         if wanted:
             values.slopes[:] = 0.0
         found = [each.run(self.start, wanted) for each in self.passes]
-        distance = (point - system.parameters.prior_mean) / system.parameters.prior_sd
+        distance = system.parameters.from_prior(point)
         value = found[0] - sum(found[1:]) - float(distance @ distance) / 2
         if gradient is not None and math.isfinite(value):
             if size:

@@ -30,6 +30,10 @@ class Parameters:
     prior_sd: Array  # infinite where there is no prior
     unit: Array
 
+    def from_prior(self, point: Array) -> Array:
+        """In standard deviations; 0 where there is no prior."""
+        return (point - self.prior_mean) / self.prior_sd
+
     def trial(self, random: np.random.Generator, sizes: Mask, shrink: float, first: bool) -> Array:
         """A random place. `shrink` draws it toward the given start or zero, where states are stable."""
         count = len(self.free)

@@ -13,7 +13,7 @@ from tvp_engine.bayes.mixture import Mixture
 from tvp_engine.errors import InputError
 from tvp_engine.estimation.diagnostics import Diagnostic
 from tvp_engine.estimation.intervals import Parameter
-from tvp_engine.findings import Finding, warning
+from tvp_engine.findings import Finding, Severity, warning
 from tvp_engine.limits import require_draws
 from tvp_engine.model.blocks import block
 from tvp_engine.model.sample import Sample
@@ -142,14 +142,15 @@ class TypedModel:
     def findings(self) -> tuple[Finding, ...]:
         fit, skipped = self._fit, self._sample.skipped
         found = [
+            *checks.of_outliers(fit.system, fit.errors[1], self._label),  # first: they can cause the rest
             *checks.of_the_search(fit.system, fit.maximum),
-            *checks.of_the_errors(fit.system, fit.errors[1], self._label),
+            *checks.of_the_errors(fit.system, fit.errors[1]),
             *checks.of_the_states(fit.system, fit.maximum.point),
         ]
         if skipped:
             text = f"Periods that time skips: {skipped}. Lags reach across them as if they had not been."
             found.insert(0, warning("skipped_periods", text, "Add a row with blank data for each."))
-        return tuple(found)
+        return tuple(sorted(found, key=lambda each: each.severity is Severity.NOTE))
 
     def parameters(self, level: float = 0.95) -> dict[str, Parameter]:
         """With standard errors from the curvature. One that is fixed, at a bound or flat has none."""

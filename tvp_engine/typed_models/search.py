@@ -15,6 +15,7 @@ FEWEST_STARTS, MOST_STARTS, ENOUGH_AGREE = 10, 40, 3
 HIGH, STARTS_EACH = 15.0, 4  # for each maximum this near the best in log-likelihood, so many starts
 SAME_VALUE = 1e-3  # log-likelihoods this close are of one maximum
 SMALL_SHOCK = 0.03  # of its unit: the search is logarithmic above this size, and can reach zero below it
+VANISHED = -5.0  # a logarithm of a size, as in shock(exp(h)), that may be on its way to minus infinity
 FLAT = 1e-6  # an eigenvalue of the curvature, scaled to a unit diagonal, that is only rounding
 DRAWS, STEPS_EACH = 200, 500  # draws that are kept, and steps of the walk for each parameter
 
@@ -111,6 +112,15 @@ def from_one_start(
     return climb(likelihood, point, np.ones(len(point), dtype=bool), 200 + 20 * len(point))
 
 
+def _preferred(system: System, ends: list[tuple[float, Array]]) -> Array:
+    """Of mirror images, as when a factor changes sign: that of the user's start, or the most positive."""
+    best = max(value for value, _ in ends)
+    tied = [point for value, point in ends if value > best - SAME_VALUE]
+    if not np.isnan(system.parameters.start).all():
+        return tied[0]
+    return max(tied, key=lambda point: np.count_nonzero(point[~system.sizes] > 0))
+
+
 def maximise(system: System, seed: int) -> Maximum:
     (likelihood, identifying), random = likelihood_of(system), generator(seed)
     ends: list[tuple[float, Array]] = []
@@ -124,8 +134,7 @@ def maximise(system: System, seed: int) -> Maximum:
             "The model leaves some observation no room for error, so it has no likelihood. Add a shock to "
             "that series or to its states. If p0 is vast, leave it out: such states start unknown."
         )
-    # Of mirror images, as when a factor changes sign, the earliest is taken: it began with positive loadings.
-    point = next(point for value, point in ends if value > max(each for each, _ in ends) - SAME_VALUE)
+    point = _preferred(system, ends)
     ends.sort(key=lambda end: -end[0])
     return _examined(
         likelihood, climb(likelihood, point, np.ones(len(point), dtype=bool), 500)[1], identifying, ends
@@ -149,8 +158,13 @@ def _examined(
     for index in np.flatnonzero(system.sizes).tolist():
         move(index, abs(point[index]), 1e-8)
         mirrored = np.where(np.arange(len(point)) == index, -point, point)
-        signless[index] = point[index] >= 0 and abs(likelihood(mirrored) - likelihood(point)) < 1e-8
+        own, other = (
+            likelihood(at) + (system.parameters.from_prior(at) ** 2).sum() / 2 for at in (point, mirrored)
+        )
+        signless[index] = point[index] >= 0 and abs(own - other) < 1e-8
         at_zero[index] = point[index] < SMALL_SHOCK * unit[index] and move(index, 0.0, 1e-5)
+        if point[index] < VANISHED:
+            at_zero[index] = likelihood(np.where(point == mirrored, point, 2 * point)) > value - SAME_VALUE
     at_bound = (np.minimum(point - lower, upper - point) <= 1e-9 * np.abs(point)) & ~at_zero
     slope, curvature = _curvature(likelihood, point)
     inner = ~(at_zero | at_bound)
@@ -228,4 +242,4 @@ def draw_parameters(system: System, maximum: Maximum, seed: int) -> Array:
             if draw < 0:
                 reach *= math.exp(0.05 * (accepted - 0.25))
         kept.append(point)
-    return np.array(kept[tuning:])
+    return np.where(maximum.signless, np.abs(kept), kept)[tuning:]

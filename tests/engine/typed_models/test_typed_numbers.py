@@ -116,6 +116,13 @@ def test_weights_are_derivatives_and_contributions_their_sums(name):
     assert_allclose(parts.sum(axis=1, skipna=False), path)
 
 
+@pytest.mark.parametrize(("root", "start"), [(1, {}), (0.7, {}), (1, {"b0": 2.0, "p0": 0.5})])
+def test_weights_where_the_band_solver_gives_them(root, start):
+    data, lines = sample(), ["y = b*x + shock(1)", f"b = {root}*b(-1) + shock(0.5)"]
+    result = state_space(data, lines, **start)
+    assert (result.gain("b", 3).y * data.y).sum() == pytest.approx(result.contributions("b").y[2])
+
+
 def test_forecasts_feed_on_forecasts():
     data = sample()
     result = state_space(data, EQUATIONS, TRUE)
