@@ -47,7 +47,8 @@ PATH_OUTPUTS = ESTIMATE_OUTPUTS | {
 }
 SMOOTH_OUTPUTS = PATH_OUTPUTS | {
     "outliers": "The standardised smoothed noise. Beyond about 3, that observation does not fit.",
-    "breaks": "The standardised smoothed shocks. Beyond about 3, the coefficient jumps into that period.",
+    "breaks": "The standardised smoothed shocks. Beyond about 3, the coefficient jumps into that period. "
+    'With "jumps", only those that the model has missed show here.',
 }
 NOISE_OUTPUTS = {
     "volatility": "Three columns: the standard deviation of the noise, then its lower and upper bound.",
