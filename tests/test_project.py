@@ -18,8 +18,8 @@ from tvp_engine import InputError
 from tvp_engine.model.from_python import Options
 from tvp_engine.model.spec import OPTIONS
 
-ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+ROOT = Path(__file__).resolve().parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def read(name):
@@ -27,10 +27,43 @@ def read(name):
 
 
 def test_the_reference_is_current():
-    assert read("docs/functions.md") == reference(), "run: python -m addin.reference docs/functions.md"
+    page = "docs/reference/functions.md"
+    assert read(page) == reference(), f"run: python -m addin.reference {page}"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_reference_explains_everything_that_is_declared():
+    page = reference()
+    for function in f.FUNCTIONS.values():
+        for each in (*function.arguments, *function.options):
+            assert f"| `{each.name}` | {each.help} |" in page
+        for name, text in function.outputs.items():
+            assert page.count(f"| `{name}` | {text} |") == 1
+
+
+def test_the_manual_stays_short():
+    assert sum(len(read(page).split()) for page in PAGES) <= 40_000
+
+
+def test_the_readme_leads_to_every_page():
+    reached, waiting = set(), [ROOT / "README.md"]
+    while waiting:
+        reached.add(page := waiting.pop())
+        linked = {(page.parent / each).resolve() for each in re.findall(r"\]\(([^):#]+\.md)", read(page))}
+        waiting += linked - reached
+    assert not set(PAGES) - reached
+
+
+def test_the_source_names_only_pages_that_exist():
+    sources = [
+        path
+        for package in ("tvp_engine", "addin", "workbook_templates", "benchmarks")
+        for path in (ROOT / package).rglob("*.py")
+    ]
+    named = {name for path in sources for name in re.findall(r"docs/[\w/-]+\.md", read(path))}
+    assert named and not [name for name in named if not (ROOT / name).exists()]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", read(page)):
         linked = page.parent / target if target else page
@@ -42,7 +75,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_python_examples_run(capsys):
-    examples = re.findall(r"```python\n(.*?)```", read("docs/python.md"), re.DOTALL)
+    examples = re.findall(r"```python\n(.*?)```", read("docs/guide/python.md"), re.DOTALL)
     for code in examples:
         exec(code, {})
     printed = capsys.readouterr().out
