@@ -55,7 +55,7 @@ def whole_reports(world: str, count: int, q: str = "bayes") -> Counter[str]:
         said["any warning"] += bool(warned)
         for j in subject.judgement.moved if truth is not None else ():
             path, reach = subject.bands[:, j, 0], reach_of_change(subject, j)
-            start, end = extremes(path)
+            start, end = extremes(subject, j)
             said["wrong blame"] += not np.ptp(truth[:, j])
             said["bands"] += 1
             said["held"] += abs(path[end] - path[start] - truth[end, j] + truth[start, j]) <= (reach or 0.0)

@@ -88,6 +88,7 @@ keep_old_names(
         "bayes.supported": "bayes.statement",
         "estimation.fast_likelihood": "estimation.recursion estimation.quick estimation.packing",
         "estimation.gradient": "estimation.score",
+        "checking.checks": "reporting.cautions",
         "estimation.climb": "estimation.ascent",
         "estimation.optimiser": "estimation.bfgs",
         "inference": "estimation.resolve components",

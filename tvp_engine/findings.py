@@ -22,7 +22,9 @@ class Cure:
     settings: tuple[tuple[str, Value], ...]
 
     def worded(self, place: Place) -> str:
-        return " with ".join(_setting(name, value, place) for name, value in self.settings)
+        return {"cell": " with ", "python": ", ", "command": " "}[place].join(
+            _setting(name, value, place) for name, value in self.settings
+        )
 
 
 def cure(**settings: Value) -> Cure:

@@ -12,7 +12,7 @@ from addin.declaration import worksheet_function
 from addin.functions.shared import LEVEL, POSTERIOR_OPTIONS, Q, X, Y
 from addin.inputs.model import read_level, read_model
 from tvp_engine.errors import InputError
-from tvp_engine.findings import sentences
+from tvp_engine.findings import Severity, sentences
 
 if TYPE_CHECKING:
     from tvp_engine.fitting import Fit
@@ -35,7 +35,8 @@ def summary_rows(fit: "Fit") -> Table:
     for each in fit.diagnostics:
         figures |= {each.name: each.statistic, f"{each.name}: p-value": each.p_value}
     rows += [[name, layout.number(value)] for name, value in figures.items()]
-    rows.append(["converged", "yes" if fit.converged else "no"])
+    is_slow = any((each.code, each.severity) == ("poor_mixing", Severity.WARNING) for each in fit.findings)
+    rows.append(["converged", "slowly" if is_slow else "yes" if fit.converged else "no"])
     if fit.evidence is None:
         criteria = {"comparable AIC": fit.comparable_aic, "comparable BIC": fit.comparable_bic}
         rows += [[name, layout.number(value)] for name, value in criteria.items()]

@@ -174,8 +174,8 @@ def test_a_cure_is_worded_for_where_it_is_read():
         finding.worded("cell")
         == 'Found. Try "ylags", 1 or q = "bayes" with "jumps", TRUE with "errors", "ar(1)".'
     )
-    assert str(finding) == 'Found. Try ylags=1 or q="bayes" with jumps=True with errors="ar(1)".'
-    assert finding.worded("command") == 'Found. Try --lags 1 or --q bayes with --jumps with --errors "ar(1)".'
+    assert str(finding) == 'Found. Try ylags=1 or q="bayes", jumps=True, errors="ar(1)".'
+    assert finding.worded("command") == 'Found. Try --lags 1 or --q bayes --jumps --errors "ar(1)".'
     assert replace(finding, cures=()).worded("cell") == "Found."
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from tvp_engine.bayes.posterior import posterior as posterior_of
-from tvp_engine.bayes.sampling import MOST_DRAWS, Mixing
+from tvp_engine.bayes.sampling import DEFAULT_DRAWS, MOST_DRAWS, PATH_SHARE, Mixing
 from tvp_engine.bayes.summary import MAX_EVIDENCE
 from tvp_engine.bayes.summary import Parameter as Drawn
 from tvp_engine.errors import InputError
@@ -93,12 +93,14 @@ def _variance(name: str, sd: Drawn) -> Parameter:
 
 def _findings(stated: Regression, mixing: Mixing) -> Iterator[Finding]:
     if not mixing.on_target:
-        effective = min(mixing.effective_draws, mixing.parameter_effective_draws)
-        yield warning(
+        is_slight = mixing.reaches(PATH_SHARE * DEFAULT_DRAWS / 2)
+        yield (note if is_slight else warning)(
             "poor_mixing",
-            f"The simulation mixed slowly: its slowest part stopped at {effective:,.0f} effective draws, so "
-            "the second digit of a result may be noise.",
-            "Let fewer coefficients drift{or_any}.",
+            f"The simulation mixed slowly, so the {'last' if is_slight else 'second'} digit of a result "
+            "may be noise.",
+            "Try {any}."
+            if is_slight or stated.motion.drifts.sum() < 2
+            else "Let fewer coefficients drift{or_any}.",
             cure(draws=min(4 * mixing.draws, MOST_DRAWS)),
         )
     yield from cautions(stated)

@@ -122,7 +122,7 @@ def labeller(model: Model, time: Iterable[object] | None = None) -> Label:
 
 
 def _among(labels: Sequence[object], row: int) -> str:
-    return str(labels[row]).removesuffix(" 00:00:00")[:24]
+    return str(labels[row]).removesuffix(" 00:00:00").removesuffix(".0")[:24]
 
 
 def numbered(row: int) -> str:

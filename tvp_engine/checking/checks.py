@@ -92,7 +92,9 @@ def _cures_of_exact_fit(case: Case) -> list[Cure]:
         return []
     if case.source.x_names or case.ylags:
         return [cure(ylags=max(case.ylags + 1, 2))]
-    y = case.model.rows.y[case.model.rows.observed]
+    motion, y = case.stated.motion, case.model.rows.y[case.model.rows.observed]
+    if motion.slope_readouts():
+        return [cure(structure="smooth")] if motion.errors else [cure(structure="smooth", errors="ar(2)")]
     if abs(y[-1] - y[0]) > 3 * np.sqrt(len(y)) * np.diff(y).std():  # a trend, and perhaps a cycle
         return [cure(structure="smooth", errors="ar(2)")]
     return [cure(ylags=2, const=True)]
@@ -109,7 +111,8 @@ def _stale_values(case: Case) -> Iterator[Finding]:
     if _has_fat_tails(case) and (stale := _commonest_value(case)):
         yield warning(
             "stale_values",
-            f"{case.y_name} is exactly {stale[0]:g} in {stale[1]:.0%} of the rows, as with stale prices "
+            f"The value of {case.y_name} is exactly {stale[0]:g} in {stale[1]:.0%} of the rows, as with "
+            "stale prices "
             "or a rate at its "
             "floor. Fat tails pull the path toward those rows.",
             "Compare with {any}.",
@@ -197,7 +200,7 @@ def _changing_volatility(case: Case) -> Iterator[Finding]:
             "changing_volatility",
             "The volatility of the errors changes over time, so the bands are too narrow in turbulent "
             "periods and too wide in calm ones, and turbulence can pass for drift.",
-            "Give weights if you know them{or_any}.",
+            "Use {any}, which allows for it.",
             cure(q="bayes") if bayes is None else cure(volatility="changing"),
         )
 
@@ -236,7 +239,7 @@ def _outliers(case: Case) -> Iterator[Finding]:
     rows = np.flatnonzero(sizes > -NormalDist().inv_cdf(SIZE / len(model.rows.observed)))
     if not rows.size:
         return
-    outlier = f"{case.y_name} is an outlier in {case.where(rows, sizes[rows])}"
+    outlier = f"The value of {case.y_name} is an outlier in {case.where(rows, sizes[rows])}"
     if _has_fat_tails(case):
         yield note("outliers", f"{outlier}. The model gives such rows less weight.")
         return

@@ -89,22 +89,22 @@ class _Rival:
         self.period, self.counts = period, np.bincount(period)
         self.k = baseline.X.shape[1]
         self.lags = _order(self._means(about_break))
-        self.sample = np.column_stack(
-            [baseline.X, self._lagged(self._means(baseline.resid))[period], baseline.resid]
-        )
         self.weights = self._weights(about_break) / np.maximum(remoteness(baseline.X) / FAR_OUT, 1) ** 2
+        errors = baseline.resid - baseline.basis @ self._fitted(baseline.basis, baseline.resid)
         self.weights *= period >= self.lags
-        weighted = self.sample * self.weights[:, None]
-        sizes = np.linalg.norm(weighted[:, :-1], axis=0) + np.finfo(float).tiny
-        fitted = np.linalg.lstsq(weighted[:, :-1] / sizes, weighted[:, -1])[0] / sizes
-        self.shocks = baseline.resid - self.sample[:, :-1] @ fitted
-        self.ar = fitted[self.k :] * _unbiasing(fitted[self.k :].sum(), len(self.counts))
+        lagged = self._lagged(self._means(errors))[period]
+        self.sample = np.column_stack([baseline.X, lagged, errors])
+        ar = self._fitted(lagged, errors)
+        self.ar, self.shocks = ar * _unbiasing(ar.sum(), len(self.counts)), errors - lagged @ ar
         # The first periods have no lags, so their residuals stand in for shocks, at about the size of one.
         self.shocks[period < self.lags] *= np.sqrt(max(1 - self.ar.sum() ** 2, 0.0))
-        self.feedback = _feedback(baseline.X, baseline.resid) if len(period) == len(self.counts) else None
+        self.feedback = _feedback(baseline.X, errors) if len(period) == len(self.counts) else None
         blocks = min(BLOCKS, len(self.counts) - self.lags)
         edges = np.linspace(self.lags, len(self.counts), blocks + 1).round()
         self.edges = np.searchsorted(period, edges)
+
+    def _fitted(self, X: Array, y: Array) -> Array:
+        return np.linalg.lstsq(X * self.weights[:, None], y * self.weights)[0]
 
     def _means(self, values: Array) -> Array:
         """(periods, ...) from (n, ...)."""

@@ -120,14 +120,18 @@ def _given_q(subject: Subject) -> Iterator[Finding]:
 
 
 def _held_but_moves(subject: Subject) -> Iterator[Finding]:
-    names = [subject.name(j) for j in subject.judgement.moved if not subject.may_move[j]]
-    if names and subject.may_move.any():
-        yield warning(
-            "held_but_moves",
-            f"The data say that {listed(names, 2)} changed, which this model does not allow, so other "
-            "coefficients may have moved in its place.",
-            "Let it drift too.",
-        )
+    model, held = subject.model, [j for j in subject.judgement.moved if not subject.may_move[j]]
+    if not (held and subject.may_move.any()):
+        return
+    free = [name for j, name in enumerate(model.names) if subject.may_move[j] or j in held]
+    drifting = drifting_text(free, model.names)
+    yield warning(
+        "held_but_moves",
+        f"The data say that {listed([subject.name(j) for j in held], 2)} changed, which this model does "
+        "not allow.",
+        "Try {any}." if model.drifting and len(drifting) < 60 else "Let it drift too.",
+        *([cure(drifting=drifting)] if model.drifting else []),
+    )
 
 
 def _sudden(subject: Subject) -> Iterator[Finding]:

@@ -7,7 +7,7 @@ import numpy as np
 from tvp_engine.findings import Finding, Severity, listed, short
 from tvp_engine.reporting.evidence import Status
 from tvp_engine.reporting.subject import Subject, capital, figure
-from tvp_engine.reporting.verdicts import by_effect, extremes, may_have_changed, move, verdict
+from tvp_engine.reporting.verdicts import by_effect, extremes, may_have_changed, move, shown_p, verdict
 from tvp_engine.support.data import Array
 
 DRAWS, DATES = 400, 30  # behind the band of a change
@@ -52,9 +52,10 @@ def _band(subject: Subject, j: int, lower: float, upper: float) -> str:
 def _coefficients(subject: Subject) -> Iterator[str]:
     judgement, every = subject.judgement, tuple(range(len(subject.model.names)))
     moved = [j for j in by_effect(subject, judgement.moved) if subject.does_move[j]]
-    if moved:  # the verdict would only say the next sentence first
-        yield verdict(subject).partition(":")[0] + "."
-    else:
+    if moved and subject.evidence and subject.evidence.p_value <= subject.size:
+        # The verdict would only say the next sentence first.
+        yield f"The data show that there was a change ({shown_p(subject.evidence.p_value)})."
+    elif not moved:
         yield verdict(subject)
     for j in moved[:MOST_TOLD]:
         yield from _history(subject, j, "")
@@ -74,8 +75,8 @@ def _coefficients(subject: Subject) -> Iterator[str]:
 
 
 def _goes_somewhere(subject: Subject, j: int) -> bool:
-    path = subject.bands[:, j, 0]
-    return bool(subject.does_move[j] and np.ptp(path) > (reach_of_change(subject, j) or np.inf))
+    start, end = subject.bands[list(extremes(subject, j)), j, 0]
+    return bool(subject.does_move[j] and abs(end - start) > (reach_of_change(subject, j) or np.inf))
 
 
 def _steady(subject: Subject, j: int) -> str:
@@ -104,7 +105,7 @@ def _steady(subject: Subject, j: int) -> str:
 
 def _history(subject: Subject, j: int, hedge: str) -> Iterator[str]:
     path, lower, upper = subject.bands[:, j].T
-    (start, end), last = extremes(path), len(path) - 1
+    (start, end), last = extremes(subject, j), len(path) - 1
     before, after = (float(subject.shown(j, path[each]).replace(",", "")) for each in (start, end))
     change = after - before  # as the reader will work it out
     moved = f"{hedge}{subject.name(j)} {move(subject, j, start, end)}, a change of {subject.shown(j, change)}"
@@ -155,7 +156,7 @@ def reach_of_change(subject: Subject, j: int) -> float | None:
 
     Those are the pairs whose change is within chance of the largest.
     """
-    start, end = extremes(subject.bands[:, j, 0])
+    start, end = extremes(subject, j)
     places = np.union1d(np.linspace(0, len(subject.periods) - 1, DATES).astype(np.intp), [start, end])
     drawn = subject.drawn(places, DRAWS)
     if drawn is None:
@@ -176,7 +177,10 @@ def _trend_and_cycle(subject: Subject) -> Iterator[str]:
     yield f"The trend {move(subject, 0, 0, len(trend) - 1)}."
     states = subject.inference.states()[subject.periods]
     growth, unit = states @ stated.motion.slope_readouts()[0], subject.unit_of_time
-    (start, end), width = extremes(growth), float(np.abs(growth).max()) / 2
+    (start, end), width = (
+        sorted(map(int, (growth.argmin(), growth.argmax()))),
+        float(np.abs(growth).max()) / 2,
+    )
     early, late, last = (figure(growth[place], width) for place in (start, end, -1))
     if early == late:
         yield f"Trend growth is steady, at {last} a {unit}."

@@ -123,7 +123,7 @@ class Subject:
     def when(self, place: int) -> str:
         """An observed period as a sentence names it: a small number alone would not read as a time."""
         label = self.label_of(place)
-        return f"period {label}" if re.fullmatch(r"-?\d{1,3}(\.0)?", label) else label
+        return f"period {label}" if re.fullmatch(r"-?\d{1,3}", label) else label
 
     def label_of(self, place: int) -> str:
         sample = self.stated.sample

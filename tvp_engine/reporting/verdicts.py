@@ -6,14 +6,15 @@ import numpy as np
 
 from tvp_engine.bayes.summary import MAX_EVIDENCE
 from tvp_engine.findings import listed, short
-from tvp_engine.reporting.evidence import SOME, STRONG, WANDERING, Status
+from tvp_engine.reporting.evidence import AUTOCORRELATED, SOME, STRONG, WANDERING, Status
 from tvp_engine.reporting.subject import Subject, capital
 
 CELL = 254
+LEVEL_WITH, FAR_NARROWER = 0.03, 2 / 3  # shares of a path's range, and of a band's width
 
 
 def shown_p(p_value: float) -> str:
-    return "p < 0.01" if p_value < 0.01 else f"p = {p_value:.2f}"
+    return "p < 0.01" if p_value < 0.01 else "p > 0.5" if p_value > 0.5 else f"p = {p_value:.2f}"
 
 
 def shown_odds(odds: float) -> str:
@@ -22,9 +23,19 @@ def shown_odds(odds: float) -> str:
     return f"{over}{ratio:,.{1 if ratio < 10 else 0}f} to 1 {'for' if odds >= 1 else 'against'}"
 
 
-def extremes(path: np.ndarray) -> tuple[int, int]:
-    """The places of the lowest and the highest value, the earlier first."""
-    low, high = int(path.argmin()), int(path.argmax())
+def extremes(subject: Subject, j: int) -> tuple[int, int]:
+    """The places of a path's lowest and highest value, the earlier first.
+
+    On a plateau, a period that is as good as level with the extreme, and far better known, stands for it.
+    """
+    path, width = subject.bands[:, j, 0], np.ptp(subject.bands[:, j, 1:], axis=1)
+
+    def best_known(extreme: np.intp) -> int:
+        level = np.abs(path - path[extreme]) <= LEVEL_WITH * np.ptp(path)
+        surest = np.where(level, width, np.inf).argmin()
+        return int(surest if width[surest] < FAR_NARROWER * width[extreme] else extreme)
+
+    low, high = best_known(path.argmin()), best_known(path.argmax())
     return min(low, high), max(low, high)
 
 
@@ -38,7 +49,7 @@ def move(subject: Subject, j: int, start: int, end: int) -> str:
 
 def main_move(subject: Subject, j: int) -> str:
     if subject.does_move[j]:
-        return f"{subject.name(j)} {move(subject, j, *extremes(subject.bands[:, j, 0]))}"
+        return f"{subject.name(j)} {move(subject, j, *extremes(subject, j))}"
     flat = "its drift is estimated at zero" if subject.may_move[j] else "this model holds it constant"
     return f"{subject.name(j)} moved, though {flat}"
 
@@ -102,6 +113,11 @@ def _doubt(subject: Subject) -> str:
     evidence = subject.evidence
     assert evidence is not None
     change, p_value = evidence.change, evidence.p_value
+    if subject.is_level and subject.does_move[0] and AUTOCORRELATED in evidence.rivals and p_value > 0:
+        return (
+            "the level moves in this model, but slow swings about a fixed mean would fit too "
+            f"({shown_p(p_value)})"
+        )
     if change is not None and change.persistence >= WANDERING:
         return (
             "with constant coefficients the errors hardly ever return to zero, so there may be no lasting "
@@ -133,9 +149,7 @@ def coefficient_verdict(subject: Subject, j: int) -> str:
     grounds += [] if math.isnan(p_value) else [f"tests of constancy give {shown_p(p_value)}"]
     because = f": {'; '.join(grounds)}." if grounds else "."
     if subject.has_trend[j] and subject.does_move[j]:  # which changes it, whether or not anything drifts
-        return (
-            f"It follows a trend in this model, which {move(subject, j, *extremes(subject.bands[:, j, 0]))}."
-        )
+        return f"It follows a trend in this model, which {move(subject, j, *extremes(subject, j))}."
     if not subject.may_move[j]:
         if j in judgement.moved:
             return f"Held constant in this model, but the data say that it should be free to move{because}"

@@ -92,7 +92,7 @@ def spoiled(kind):
         ("stale", ("bayes",), "y is exactly 0 in"),
         ("leverage", ("ml",), "extreme in period 100,"),
         ("volatility", ("ml",), "volatility of the errors changes"),
-        ("volatility", ("bayes", "volatility", "constant"), 'try "volatility", "changing"'),
+        ("volatility", ("bayes", "volatility", "constant"), 'Use "volatility", "changing"'),
         ("autocorrelation", ("ml",), "errors are autocorrelated"),
         ("", ("ml", "const", False), "no constant"),
         ("", (0.01,), "depends on the units"),
@@ -162,7 +162,7 @@ def test_a_median_unbiased_drift_that_the_likelihood_rejects_is_pointed_out():
 def test_what_the_model_has_dealt_with_is_a_note():
     y, X = spoiled("outlier")
     (note,) = f.TVP_REPORT(y, X, None, "output", "notes")
-    assert note == ["y is an outlier in period 100. The model gives such rows less weight."]
+    assert note == ["The value of y is an outlier in period 100. The model gives such rows less weight."]
     assert warnings(y, X, None)[0].startswith("No warnings")
     assert "estimated at zero" in f.TVP_REPORT(*spoiled("constant"), "ml", "output", "notes")[0][0]
 

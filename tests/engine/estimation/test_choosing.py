@@ -60,10 +60,10 @@ def test_drift_that_is_only_autocorrelation_is_named():
     assert not any('errors="ar(1)"' in note for note in tvp_engine.fit(*dense.drifting(0, n=200)).notes)
 
 
-def test_changing_variance_points_to_weights_and_not_to_r():
+def test_changing_variance_points_to_bayes_and_not_to_r():
     y = np.random.default_rng(0).standard_normal(150) * np.repeat([1, 2, 5], 50)
     (note,) = [each for each in tvp_engine.fit(y).notes if "volatility of the errors" in each]
-    assert "weights" in note and '"bayes"' in note and '"r"' not in note
+    assert '"bayes"' in note and '"r"' not in note
 
 
 def test_mue_is_compared_with_no_drift_and_pays_for_its_parameter():
