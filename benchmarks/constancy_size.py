@@ -1,7 +1,7 @@
 """How often the constancy tests reject a true null, and how the median-unbiased estimate falls.
 
 Run `python -m benchmarks.constancy_size size`, `... robust` or `... drift`
-for the tables of docs/constancy.md.
+for the tables of docs/evidence/verdicts.md.
 """
 
 import argparse

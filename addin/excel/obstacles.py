@@ -22,7 +22,7 @@ _DEFENDER_RULES = {
 _BLOCKING = {"1", "6"}  # block and warn; 2 only audits
 _APP_CONTROL = r"HKEY_LOCAL_MACHINE\System\CurrentControlSet\Control\CI\Policy"
 _ENFORCED = 1  # 0 is off, and 2 only evaluates
-_LITE = "or use xlwings Lite, which needs neither macros nor Python: see docs/lite.md in the download."
+_LITE = "or use xlwings Lite, which needs neither macros nor Python: see docs/guide/lite.md in the download."
 
 
 def obstacles(settings: Settings, registry: Registry, *, python_runs: bool = False) -> Iterator[Check]:

@@ -14,7 +14,7 @@ from tvp_engine.constancy.serial_correlation import long_run_variance, period_to
 from tvp_engine.least_squares.sweep import sweep
 from tvp_engine.support.data import Array, Integers
 
-# With fewer rows for each coefficient, the F tests reject too often (docs/constancy.md).
+# With fewer rows for each coefficient, the F tests reject too often (docs/evidence/verdicts.md).
 _AMPLE_ROWS = 20
 _NO_VARIANCE = 1e-12  # a long-run variance below this share of the plain one is rounding
 

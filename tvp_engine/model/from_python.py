@@ -34,7 +34,7 @@ Period = Hashable  # a number from 1, or a label of the pandas index
 
 
 class DataOptions(TypedDict, total=False):
-    """What every estimator takes besides y and X. docs/python.md explains each."""
+    """What every estimator takes besides y and X. docs/reference/functions.md explains each."""
 
     const: bool
     names: Sequence[str] | None

@@ -19,7 +19,7 @@ Cell = str | float | date  # a blank is "", and text has no outer spaces
 
 @dataclass(frozen=True)
 class Request:
-    """One field for each flag of `tvp new` that bears on the data; docs/own-data.md explains them.
+    """One field for each flag of `tvp new` that bears on the data; docs/guide/own-data.md explains them.
 
     A transformation holds the columns that it applies to: none named means all, and None means off.
     """
