@@ -147,10 +147,17 @@ class Rewriter(ast.NodeTransformer):
             return self._await("_r_", node.value, ast.Constant(node.attr))
         return node
 
-    def visit_Starred(self, node: ast.Starred) -> ast.AST:
+    def visit_Starred(self, node: ast.Starred | ast.Assign) -> ast.AST:
+        """Unpacking cannot pause, so a generator is read to its end before."""
         is_made = isinstance(node.value, ast.GeneratorExp) or self._is_awaited(node.value)
         self.generic_visit(node)
-        return ast.Starred(self._await("_d_", node.value), node.ctx) if is_made else node
+        if is_made:
+            node.value = self._await("_d_", node.value)
+        return node
+
+    def visit_Assign(self, node: ast.Assign) -> ast.AST:
+        unpacks = all(isinstance(each, ast.Tuple | ast.List) for each in node.targets)
+        return self.visit_Starred(node) if unpacks else self.generic_visit(node)
 
     def visit_ImportFrom(self, node: ast.ImportFrom) -> Any:
         is_large = (node.module or "").startswith("scipy.")

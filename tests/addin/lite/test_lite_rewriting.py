@@ -77,6 +77,10 @@ def resumed():
         break
     return first, list(items)
 
+def unpacked():
+    first, second = (work(each) for each in (1, 2))
+    return second, first
+
 def failing():
     try:
         return [1 / work(each) for each in (2, 1, 0)]
@@ -128,6 +132,7 @@ PAUSING = [
     "quiet()",
     "root()",
     "resumed()",
+    "unpacked()",
     "failing()",
     "countdown(3)",
 ]
