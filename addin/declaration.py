@@ -68,7 +68,9 @@ class WorksheetFunction:
             return refusal(f"{self.name} ran out of memory. Use fewer rows, regressors or draws.")
         except Exception as error:  # a cell must never show a traceback
             logging.getLogger(__name__).exception("%s failed", self.name)
-            return refusal(f"{self.name} met a fault of its own; please report it. ({error})")
+            return refusal(
+                f"{self.name} met a fault of its own. Try other options, or a newer version. ({error})"
+            )
 
 
 FUNCTIONS: dict[str, WorksheetFunction] = {}  # `addin.functions` fills it, in the order of the help

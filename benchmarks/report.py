@@ -20,7 +20,7 @@ from tvp_engine.reporting.summary import report_of
 from tvp_engine.reporting.verdicts import extremes
 
 SAMPLES, WHOLE_REPORTS, FOLLOWED = 200, 40, 5
-FIRST_SEED = 1000  # the earlier ones served in choosing the tests
+FIRST_SEED = 3000  # the earlier ones served in choosing the tests
 EVERY = worlds.CONSTANT | worlds.CHANGING
 SOUND = ("plain noise", "the slope takes steps of 0.15", "the intercept takes steps of 0.15")
 

@@ -7,9 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from tvp_engine.bayes.parameters import MAX_JUMPS
 from tvp_engine.bayes.posterior import posterior as posterior_of
-from tvp_engine.bayes.sampling import DEFAULT_DRAWS, MOST_DRAWS, PATH_SHARE, Mixing
-from tvp_engine.bayes.summary import MAX_EVIDENCE
+from tvp_engine.bayes.sampling import DEFAULT_DRAWS, MOST_DRAWS, PATH_SHARE
+from tvp_engine.bayes.summary import MAX_EVIDENCE, Summary
 from tvp_engine.bayes.summary import Parameter as Drawn
 from tvp_engine.errors import InputError
 from tvp_engine.estimation.criteria import estimated_start
@@ -75,7 +76,7 @@ def posterior_fit(stated: Regression, level: float | None) -> Fit:
         r_hat=summary.mixing.r_hat,
         _typical=typical,
     )
-    return fit.with_findings(_findings(stated, summary.mixing))
+    return fit.with_findings(_findings(stated, summary))
 
 
 def _errors(stated: Regression, drawn: list[Drawn]) -> str | None:
@@ -91,7 +92,15 @@ def _variance(name: str, sd: Drawn) -> Parameter:
     return Parameter(name, sd.median**2, 2 * sd.mean * sd.sd, sd.lower**2, sd.upper**2)
 
 
-def _findings(stated: Regression, mixing: Mixing) -> Iterator[Finding]:
+def _findings(stated: Regression, summary: Summary) -> Iterator[Finding]:
+    mixing = summary.mixing
+    if any(each.name == "number of jumps" and each.upper >= MAX_JUMPS for each in summary.noise):
+        yield warning(
+            "many_jumps",
+            f"The model allows {MAX_JUMPS} jumps, and these data may need more, so some are missed or "
+            "look less likely than they are.",
+            "Use a shorter sample.",
+        )
     if not mixing.on_target:
         is_slight = mixing.reaches(PATH_SHARE * DEFAULT_DRAWS / 2)
         yield (note if is_slight else warning)(

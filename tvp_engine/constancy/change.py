@@ -89,7 +89,7 @@ class _Rival:
         self.period, self.counts = period, np.bincount(period)
         self.k = baseline.X.shape[1]
         self.lags = _order(self._means(about_break))
-        self.weights = self._weights(about_break) / np.maximum(remoteness(baseline.X) / FAR_OUT, 1) ** 2
+        self.weights = self._weights(baseline.resid) / np.maximum(remoteness(baseline.X) / FAR_OUT, 1) ** 2
         errors = baseline.resid - baseline.basis @ self._fitted(baseline.basis, baseline.resid)
         self.weights *= period >= self.lags
         lagged = self._lagged(self._means(errors))[period]
@@ -116,7 +116,10 @@ class _Rival:
         return np.lib.stride_tricks.sliding_window_view(padded, self.lags, axis=-1)[..., ::-1]
 
     def _weights(self, errors: Array) -> Array:
-        """(n,) Turbulent spells and outliers count for less, which gains power."""
+        """(n,) Turbulent spells and outliers count for less, which gains power.
+
+        They go by the rival's shocks: residuals about a break would favour the rows that agree with it.
+        """
         means = self._means(errors)
         lagged = self._lagged(means)
         squares = (errors - (lagged @ np.linalg.lstsq(lagged, means)[0])[self.period]) ** 2

@@ -61,7 +61,10 @@ def run(arguments: argparse.Namespace) -> int:
         appendices["tvp doctor"] = "\n".join(map(doctor.line, doctor.checks(["Engine", "Excel"])))
     write_file(target, report(results, appendices), overwrite=arguments.force)
     print(f"{verdict(results)}\nWrote {target.resolve()}")
-    print("To report a fault, send us that file. It names some of your folders, but holds no data of yours.")
+    print(
+        "If a step failed, tvp doctor may name the cure. The file names some of your folders, but "
+        "holds no data of yours."
+    )
     return int(not all(each.passed for found in results.values() for each in found))
 
 

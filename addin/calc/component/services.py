@@ -104,7 +104,10 @@ def _method(function: str) -> Callable[..., Any]:
         except Exception as error:  # Calc would show a bare #VALUE!
             logging.getLogger(__name__).exception("%s failed", function)
             return for_calc(
-                refusal(f"The Calc extension met a fault of its own; please report it. ({error})")
+                refusal(
+                    "The Calc extension met a fault of its own. Press Ctrl+Shift+F9, or run tvp "
+                    f"doctor. ({error})"
+                )
             )
 
     return method
