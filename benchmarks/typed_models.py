@@ -17,7 +17,7 @@ import statsmodels.api as sm
 from benchmarks.timing import best_times, duration, print_table, require
 from tests.support import typed_models as known
 from tvp_engine import state_space
-from tvp_engine.typed_models.search import SAME_VALUE, climb, likelihood_of
+from tvp_engine.typed_models.search import SAME_VALUE, likelihood_of, to_the_top
 from workbook_templates.books.papers import sources
 
 TREND_AND_CYCLE = """
@@ -26,19 +26,20 @@ trend = trend(-1) + g(-1) + shock(s_trend)
 g = g(-1) + shock(s_g)
 cycle = p1*cycle(-1) + p2*cycle(-2) + shock(s_cycle)
 """
-SEEDS = 5
+SEEDS = 3
 
 
 def _one_climb(name: str, data: Any, equations: str, peer: Any, start: dict[str, float]) -> list[object]:
-    """Both climb from the same starting values, and neither finds standard errors."""
+    """Both models are built beforehand, climb from the same values, and find no standard errors."""
     system = state_space(data, equations)._fit.system
+    likelihood = likelihood_of(system)[0]
     point = np.array([start[each] for each in system.parameters.free])
 
     def as_variances(values: dict[str, float]) -> Any:
         return np.array([values[each] ** (2 if each[0] == "s" else 1) for each in start])
 
     def ours() -> Any:
-        return climb(likelihood_of(system)[0], point, np.ones(len(point), dtype=bool), 500)[1]
+        return to_the_top(likelihood, point)[1]
 
     def theirs() -> Any:
         return peer.fit(as_variances(start), disp=False, maxiter=500, return_params=True)

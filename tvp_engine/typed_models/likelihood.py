@@ -18,6 +18,7 @@ from tvp_engine.typed_models.system import System
 from tvp_engine.typed_models.tape import Values
 
 MOST_LOSS = 1e11  # of digits to cancellation, as a factor
+PERSISTENT = 100.0  # stationary variance over that of the shocks, from which a fence pushes back
 FAR_START = 1e4  # past this loss in the start's regression, the filter is run again from its estimate
 
 
@@ -185,9 +186,21 @@ class Likelihood:
         self.start = np.zeros((m, padded(c + m)))
         self.start[:, : c + m] = np.column_stack([free, mean, prior @ prior.T + cushion @ cushion.T])
         self.transition, self.shocks, self.columns = np.zeros((m, m)), np.zeros((m, m)), c
+        self.weights = np.array([system.units[name] ** -2 for name, _ in system.slots[: system.stationary]])
+        trending = [slot for slot in system.slots[system.stationary :] if slot[0]]
+        forms = [*system.motion.values(), *map(system.forms.__getitem__, system.model.observed)]
+        nodes = [node for *_, node in system.entries(forms, trending)]
+        self.start_moves = any(system.tape.parameters[node] for node in nodes)  # else its term is found once
+        self.settled = 0.0
+        self.excess = 0.0  # how far the last point lay within the fence
 
-    def __call__(self, point: Array, gradient: Array | None = None) -> float:
-        """Minus infinity where it cannot be had. `gradient` is filled if it is given."""
+    def __call__(self, point: Array, gradient: Array | None = None, fenced: bool = False) -> float:
+        """Minus infinity where it cannot be had. `gradient` is filled if it is given.
+
+        Beside an unknown trend the likelihood stays finite right up to a stationary state's unit root, and a
+        climb can stick to that edge. `fenced` adds a penalty that keeps it off.
+        """
+        self.excess = 0.0
         system, values, whole = self.system, self.values.at(point), self.passes[0]
         size, c, wanted = system.stationary, self.columns, gradient is not None
         if size:
@@ -196,11 +209,15 @@ class Likelihood:
             if (long_run := system.long_run(self.transition, self.shocks)) is None:
                 return -np.inf
             self.start[:size, c - 1], self.start[:size, c : c + size] = long_run
+            built, fresh = self._variances(long_run[1]) if fenced else (0.0, 0.0)
+            self.excess = math.log(built / fresh / PERSISTENT) if built > PERSISTENT * fresh > 0 else 0.0
         if wanted:
             values.slopes[:] = 0.0
         found = [each.run(self.start, wanted) for each in self.passes]
+        if len(found) > 1 and not self.start_moves and math.isfinite(found[1]):
+            self.settled, self.passes = found.pop(), [whole]
         distance = system.parameters.from_prior(point)
-        value = found[0] - sum(found[1:]) - float(distance @ distance) / 2
+        value = found[0] - sum(found[1:], self.settled) - (float(distance @ distance) + self.excess**2) / 2
         if gradient is not None and math.isfinite(value):
             if size:
                 self._through_start(size, c)
@@ -209,16 +226,25 @@ class Likelihood:
             value += 0.0 * float(gradient.sum())
         return value if math.isfinite(value) else -np.inf
 
+    def _variances(self, long_run: Array) -> tuple[float, float]:
+        """Of the stationary states and of their shocks, each summed in the states' own units."""
+        return self.weights @ long_run.diagonal(), self.weights @ self.shocks.diagonal()[: len(long_run)]
+
     def _through_start(self, size: int, c: int) -> None:
         """The long-run mean and covariance are the only parts of the start that the parameters move."""
         whole, transition = self.passes[0], self.transition[:size, :size]
         adjoint = whole.blocks[3, :size]
         in_shocks, in_transition = np.zeros((2, *self.transition.shape))
         in_shocks[:size, :size] = (adjoint[:, :c] @ adjoint[:, :c].T - adjoint[:, c : c + size]) / 2
+        if self.excess:
+            built, fresh = self._variances(self.start[:size, c : c + size])
+            in_shocks[:size, :size] -= np.diag(self.weights) * self.excess / built
         _build_up(transition.T.copy(), in_shocks, np.empty((3, size, size)), size)
         in_transition[:size, :size] = (
             2 * in_shocks[:size, :size] @ transition @ self.start[:size, c : c + size]
         )
+        if self.excess:
+            in_shocks[:size, :size] += np.diag(self.weights) * self.excess / fresh
         if self.system.has_long_run_mean:
             in_intercept = np.linalg.solve(np.eye(size) - transition.T, adjoint[:, c - 1])
             in_transition[:size] += np.outer(in_intercept, self.start[:, c - 1])

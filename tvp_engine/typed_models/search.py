@@ -50,7 +50,9 @@ def _is_enough(ends: list[tuple[float, Array]]) -> bool:
     return _agreed(ends) >= ENOUGH_AGREE and len(ends) >= STARTS_EACH * int(maxima)
 
 
-def climb(likelihood: Likelihood, point: Array, moving: Mask, most_steps: int) -> tuple[float, Array]:
+def climb(
+    likelihood: Likelihood, point: Array, moving: Mask, most_steps: int, fenced: bool
+) -> tuple[float, Array]:
     """In coordinates that are linear near zero and logarithmic far from it."""
     system, point, gradient = likelihood.system, point.copy(), np.empty(len(point))
     lower, upper = system.parameters.lower[moving], system.parameters.upper[moving]
@@ -69,12 +71,21 @@ def climb(likelihood: Likelihood, point: Array, moving: Mask, most_steps: int) -
     best = -np.inf, point.copy()
     while True:
         point[moving] = unit * np.sinh(place)
-        value = likelihood(point, gradient)
+        value = likelihood(point, gradient, fenced)
         state[optimiser.TRIAL_SLOPE] = gradient[moving] * unit * np.cosh(place)
         if value > best[0]:
             best = value, point.copy()
         if optimiser.advance(state, curvature, marks, value):
             return best[0], np.clip(best[1], system.parameters.lower, system.parameters.upper)
+
+
+def to_the_top(likelihood: Likelihood, point: Array) -> tuple[float, Array]:
+    """With every parameter moving: within the fence, and then past it if the climb ended against it."""
+    everything, most_steps = np.ones(len(point), dtype=bool), 200 + 20 * len(point)
+    value, point = climb(likelihood, point, everything, most_steps, fenced=True)
+    if likelihood(point) > value + 1e-9:
+        return climb(likelihood, point, everything, most_steps, fenced=False)
+    return value, point
 
 
 def likelihood_of(system: System) -> tuple[Likelihood, Integers]:
@@ -108,8 +119,8 @@ def from_one_start(
         return None
     if not first or np.isnan(system.parameters.start).any():
         for moving in (system.intercepts, ~system.sizes):
-            point = climb(likelihood, point, moving, 10 + int(moving.sum()))[1]
-    return climb(likelihood, point, np.ones(len(point), dtype=bool), 200 + 20 * len(point))
+            point = climb(likelihood, point, moving, 10 + int(moving.sum()), fenced=True)[1]
+    return to_the_top(likelihood, point)
 
 
 def _preferred(system: System, ends: list[tuple[float, Array]]) -> Array:
@@ -137,7 +148,10 @@ def maximise(system: System, seed: int) -> Maximum:
     point = _preferred(system, ends)
     ends.sort(key=lambda end: -end[0])
     return _examined(
-        likelihood, climb(likelihood, point, np.ones(len(point), dtype=bool), 500)[1], identifying, ends
+        likelihood,
+        climb(likelihood, point, np.ones(len(point), dtype=bool), 500, fenced=False)[1],
+        identifying,
+        ends,
     )
 
 

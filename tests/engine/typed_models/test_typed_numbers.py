@@ -9,7 +9,8 @@ from scipy import stats
 import tvp_engine
 from tests.support import dense
 from tvp_engine import state_space
-from tvp_engine.typed_models.search import likelihood_of
+from tvp_engine.typed_models.search import likelihood_of, to_the_top
+from workbook_templates.books.papers import sources
 
 # Unknown states with lags, a stable one with an intercept and data, a shared shock, and moving matrices.
 EQUATIONS = """
@@ -93,6 +94,30 @@ def test_the_gradient_is_that_of_differences(start):
     assert_allclose(
         gradient, [(likelihood(point + h) - likelihood(point - h)) / 2e-6 for h in steps], rtol=2e-6
     )
+
+
+def test_the_fence_has_its_gradient_and_keeps_a_climb_from_sticking_to_a_unit_root():
+    gdp = [row[1] for row in sources.us_quarterly("100 log GDP")[1:] if row[0] < "2020"]
+    lines = [
+        "y = x + c",
+        "x = x(-1) + g(-1) + shock(s)",
+        "g = g(-1) + shock(t)",
+        "c = p*c(-1) + q*c(-2) + shock(u)",
+    ]
+    result = state_space({"y": gdp}, lines)
+    likelihood, point, gradient = (
+        likelihood_of(result._fit.system)[0],
+        np.array([0.5, 0.1, 1.5, -0.501, 0.5]),
+        np.zeros(5),
+    )
+    assert likelihood(point, gradient, fenced=True) < likelihood(point) - 1
+    slopes = [
+        (likelihood(point + h, None, True) - likelihood(point - h, None, True)) / 2e-7
+        for h in 1e-7 * np.eye(5)
+    ]
+    assert_allclose(gradient, slopes, rtol=1e-4)
+    assert to_the_top(likelihood, np.array([0.5, 0.1, 1.1, -0.3, 0.5]))[0] == pytest.approx(result.loglik)
+    assert result.loglik == pytest.approx(-279.580725, abs=1e-6)  # statsmodels' maximum
 
 
 def test_a_filtered_value_is_the_last_of_a_shorter_sample():
