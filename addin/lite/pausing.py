@@ -214,24 +214,20 @@ async def drained(items: Iterable[Any]) -> Iterable[Any]:
 
 
 class _Wanted(BaseException):
-    """A search has asked for a value that should be calculated with pauses."""
+    """A search has asked for a new value."""
 
 
 async def _search(search: Callable[..., Any], target: Any, /, *arguments: Any, **named: Any) -> Any:
     """A search cannot pause, so it is left, and begun again with the values that it has had so far."""
     values: list[Any] = []
-    due = _clock.due
 
     def answer(*point: Any) -> Any:
         for value in replayed:
             return value
-        if perf_counter() >= due:
-            raise _Wanted(*point)
-        values.append(target(*point))
-        return values[-1]
+        raise _Wanted(*point)
 
     while True:
-        replayed = iter(values.copy())
+        replayed = iter(values)
         try:
             return search(answer, *arguments, **named)
         except _Wanted as wanted:
