@@ -1,4 +1,4 @@
-"""The estimates for a user's data, from the same functions that the workbook calls, as text and as CSV."""
+"""The estimates for a user's data, as the workbook has them, as text and as CSV."""
 
 import csv
 import io
@@ -6,24 +6,26 @@ import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
 from datetime import date
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
 
-from addin.cells import NA, VALUE, Cell, Table
-from addin.declaration import WorksheetFunction
-from addin.functions import TVP_FIT, TVP_REPORT, TVP_SMOOTH
+from addin import layout
+from addin.binding import Form, bind
+from addin.cells import NA, Cell, Table
+from addin.functions import TVP_REPORT
+from addin.functions.fitting import SUMMARY_HEADER, summary_rows
 from addin.functions.report import NO_WARNINGS
+from addin.inputs.model import read_level, read_model
 from tvp_engine.errors import InputError
+from tvp_engine.findings import Finding, Severity, sentences, warning
 from workbook_templates.dataset import OwnData
 from workbook_templates.reading.series.formulas import values_of
 from workbook_templates.reading.series.sample import cells_of
 from workbook_templates.reading.series.values import Series, shown_time
 
-_FLAGS = (
-    'Here q is --q, "const" is --const and "ylags" is --lags. The other options that a warning names are on '
-    "the workbook's sheets Summary and Options."
-)
+_FORM = Form("tvp new", ("y", "X", "q"), ("y",), tuple(each.name for each in TVP_REPORT.options), ())
 
 
 class Estimates(NamedTuple):
@@ -31,8 +33,10 @@ class Estimates(NamedTuple):
     coef: Table  # a row for each period
     se: Table
     fit: Table  # as TVP_FIT gives it
-    ratios: list[Cell]  # q over r, one a coefficient; none where r is zero, under "bayes", or with options
-    warnings: list[str]
+    ratios: list[float]  # q over r, one a coefficient; none where r is zero, under "bayes", or with options
+    story: tuple[str, ...]
+    findings: tuple[Finding, ...]
+    remarks: list[Finding]  # on the table of the fit
 
 
 def _as_in_the_workbook(data: OwnData) -> tuple[Table, Table | None, list[object]]:
@@ -58,29 +62,35 @@ def _as_in_the_workbook(data: OwnData) -> tuple[Table, Table | None, list[object
 
 
 def estimate(data: OwnData) -> Estimates:
+    """The model is read as a formula's is, so it shares the workbook's fit."""
+    from tvp_engine.fitting import fit_of  # these are slow to import
+    from tvp_engine.model.regression import regression_of
+    from tvp_engine.reporting.summary import report_of
+    from tvp_engine.smoothing import smooth_of
+
     y, X, options = _as_in_the_workbook(data)
     lead, times = (data.published.first, data.published.times) if data.published else (0, data.times)
     q = [data.q] if isinstance(data.q, list) else data.q
-
-    def call(function: WorksheetFunction, output: str) -> Table:
-        table = function(y, X, q, *options, "output", output)
-        if table[0][0] is VALUE:
-            raise InputError(str(table[0][1]))
-        return table
-
-    names, *coef = call(TVP_SMOOTH, "coef")
-    ratios = [] if q == "bayes" or data.options else TVP_FIT(y, X, q, *options, "output", "ratio")
     labels = [[data.time_name], *([time if isinstance(time, float) else shown_time(time)] for time in times)]
-    warnings = TVP_REPORT(y, X, q, *options, "time", labels, "output", "warnings")
-    if warnings[0][0] is VALUE:
-        warnings = [[f"The checks behind the warnings could not run. {warnings[0][1]}"]]
+    call = bind(_FORM, (y, X, q, *options, "time", labels), tuple)
+    (rows, model), level = read_model(call), read_level(call)
+    stated = regression_of(model)
+    path, fit = smooth_of(stated), fit_of(stated, level, True, model, rows.row_label)
+    try:
+        report = report_of(model, level, rows.row_label)
+        story, findings = report.story, report.findings
+    except InputError as error:
+        story, findings = (), (warning("unchecked", f"The report could not be made. {error}"), *fit.findings)
+    ratios = np.asarray(np.nan if q == "bayes" or data.options else fit.ratio)
     return Estimates(
-        [*map(str, names)],
-        coef[lead:],
-        call(TVP_SMOOTH, "se")[1 + lead :],
-        call(TVP_FIT, "summary"),
-        ratios[0] if len(ratios) == 1 and VALUE not in ratios[0] else [],
-        [str(row[0]) for row in warnings if row[0] != NO_WARNINGS],
+        [*model.names],
+        layout.cells(np.asarray(path.coef))[lead:],
+        layout.cells(np.asarray(path.se))[lead:],
+        [SUMMARY_HEADER, *summary_rows(fit)],
+        ratios.tolist() if ratios.ndim == 1 and np.isfinite(ratios).all() else [],
+        story,
+        findings,
+        [each for each in fit.findings if each.code not in {found.code for found in findings}],
     )
 
 
@@ -111,31 +121,40 @@ def _inert(name: str) -> str:
 
 
 def as_text(data: OwnData, estimates: Estimates) -> str:
-    """The fit, each coefficient at both ends of the sample, and the warnings."""
+    """The story, the warnings and the notes; then each coefficient at both ends, and the fit."""
     ends = [0, len(data.times) - 1]
     paths: Table = [["Coefficient", *(word for at in ends for word in (shown_time(data.times[at]), "se"))]]
     for column, name in enumerate(estimates.names):
         paths.append([name, *(block[at][column] for at in ends for block in (estimates.coef, estimates.se))])
-    figures = [row for row in estimates.fit if row[0] != "note"]
-    notes = [str(row[1]) for row in estimates.fit if row[0] == "note" and row[1] not in estimates.warnings]
+    findings = estimates.findings
+    # The findings follow in full, so the story need not end with them.
+    story = [each for each in estimates.story if not any(each.endswith(found.text) for found in findings)]
+    warnings = [f"Warning: {each}" for each in sentences(findings, "command", Severity.WARNING)]
+    notes = [f"Note: {each}" for each in sentences(findings, "command", Severity.NOTE)]
+    if any(" no --" in each for each in (*warnings, *notes)):
+        notes.append('A cure with "no" before a flag means: leave that flag out.')
+    # A fit that has not converged is refused. The warning of slow mixing has its own count of draws.
+    unsaid = {"note", "converged"}
+    if any(each.code == "poor_mixing" for each in findings):
+        unsaid.add("effective draws")
+    remarks = [each.worded("command") for each in estimates.remarks]
     if estimates.ratios:  # the table's variances, typed after --q, would be another model
-        ratios = ",".join(map(_shown, estimates.ratios))
-        notes.append(f"--q takes ratios of q to r. This fit is --q {ratios}")
-    warnings = [f"Warning: {each}" for each in estimates.warnings]
+        remarks.append(
+            f"--q takes ratios of q to r. This fit is --q {','.join(map(_shown, estimates.ratios))}"
+        )
     parts = (
-        _aligned(figures),
+        _wrapped([" ".join(story)], indent=""),
+        _wrapped([*(warnings or [NO_WARNINGS]), *notes]),
         _aligned(paths),
-        _wrapped(notes),
-        _wrapped([*warnings, _FLAGS] if warnings else []),
+        _aligned([row for row in estimates.fit if row[0] not in unsaid]),
+        _wrapped(remarks),
     )
     return "\n\n".join(filter(None, parts))
 
 
-def _wrapped(sentences: list[str]) -> str:
-    wrapper = textwrap.TextWrapper(
-        100, initial_indent="  ", subsequent_indent="    ", break_long_words=False, break_on_hyphens=False
-    )
-    return "\n".join(map(wrapper.fill, sentences))
+def _wrapped(paragraphs: list[str], indent: str = "  ") -> str:
+    wrapper = textwrap.TextWrapper(100, "  ", f"  {indent}", break_long_words=False, break_on_hyphens=False)
+    return "\n".join(map(wrapper.fill, paragraphs))
 
 
 def _shown(cell: Cell) -> str:
@@ -144,5 +163,5 @@ def _shown(cell: Cell) -> str:
 
 def _aligned(table: Table) -> str:
     rows = [[*map(_shown, row)] for row in table]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    widths = [max(map(len, column)) for column in zip_longest(*rows, fillvalue="")]
     return "\n".join(("  " + "  ".join(map(str.ljust, row, widths))).rstrip() for row in rows)

@@ -1,4 +1,6 @@
 import csv
+import re
+import shlex
 import time
 import zipfile
 from pathlib import Path
@@ -9,11 +11,14 @@ import pytest
 
 import tvp_engine
 from tests.support.workbooks import column_under, notice, saved_values
-from tvp_engine.findings import cure
+from tvp_engine.findings import cure, warning
 from tvp_engine.model.spec import OPTIONS
 from workbook_templates.cli import main
 from workbook_templates.cli.progress import progress
+from workbook_templates.dataset import OwnData
+from workbook_templates.own_results import as_text, estimate
 
+US_QUARTERLY = Path(__file__).parents[2] / "workbook_templates/data/us_quarterly.csv"
 PERIODS = 40
 _rng = np.random.default_rng(3)
 X = _rng.normal(size=PERIODS).round(3)
@@ -145,6 +150,50 @@ def test_options_reach_the_csv_and_the_workbook(capsys, flags, options):
     values = saved_values(Path("data-tvp.xlsx").read_bytes())
     assert column_under(values["Paths"], "Paths, with bands", 4) == pytest.approx(expected[:, 1], abs=1e-7)
     assert not notice(values["Summary"])
+
+
+@pytest.mark.parametrize(
+    ("flags", "advised"),
+    [
+        ("--y core_pce --x unemployment --growth core_pce", "--const"),
+        (
+            "--y core_pce --x unemployment --growth core_pce --const --lags 1 --drifting const",
+            "--drifting none",
+        ),
+        ("--y pce --growth --const --lags 1 --drifting const --structure rw", "no --structure"),
+        ("--y real_gdp --log", "--errors"),
+    ],
+)
+def test_each_printed_cure_is_a_command_that_runs_and_changes_the_result(capsys, monkeypatch, flags, advised):
+    found = []
+
+    def remembering(data):
+        found.append(estimate(data))
+        return found[-1]
+
+    monkeypatch.setattr("workbook_templates.cli.new.estimate", remembering)
+    command = ["new", str(US_QUARTERLY), "--from", "1970", "--to", "1994", "--out", "out.csv", "--force"]
+    assert main([*command, *flags.split()]) == 0
+    printed, before = " ".join(capsys.readouterr().out.split()), results()
+    cures = {each.worded("command") for finding in found[0].findings for each in finding.cures}
+    assert any(advised in each for each in cures), cures
+    for text in sorted(cures):
+        assert text in printed
+        kept = flags
+        for dropped in re.findall(r"no (--[\w-]+)", text):
+            kept = re.sub(rf"{dropped}( [^-]\S*)*", "", kept)
+        added = shlex.split(re.sub(r"no --[\w-]+| with", "", text))
+        assert main([*command, *kept.split(), *added]) == 0, text
+        assert not np.array_equal(results()[2], before[2]), text
+
+
+def test_slow_mixing_is_told_once():
+    data = OwnData("t", QUARTERS, "y", Y.tolist(), [], [[]] * PERIODS, True, "bayes", "", [])
+    found = estimate(data)
+    slow = warning("poor_mixing", "The simulation mixed slowly: 90 effective draws.")
+    for findings in ((), (slow,)):
+        text = as_text(data, found._replace(findings=findings))
+        assert text.count("effective draws") == 1 and "converged" not in text
 
 
 def test_no_fit_writes_every_period_as_it_was_read(data, capsys):

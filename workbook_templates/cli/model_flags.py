@@ -42,7 +42,8 @@ def add_model_flags(parser: argparse.ArgumentParser) -> None:
         if each.reads is Reads.FLAG:
             form = {"action": "store_const", "const": True}
         elif each.reads in (*_NUMBERS, Reads.STRUCTURES, Reads.TEXTS):
-            form |= {"nargs": "+", "action": "extend" if each.reads is Reads.TEXTS else "store"}
+            # Conditions add up. Any other flag replaces an earlier one, so that a cure can be appended.
+            form |= {"nargs": "+", "action": "extend" if name == "impose" else "store"}
         meaning = each.help.replace("%", "%%").replace("TRUE ", "")
         group.add_argument(flag_of(name), dest=f"model_{name}", help=meaning, **form)
     for name in LEFT_OUT:

@@ -154,7 +154,7 @@ def run(arguments: argparse.Namespace) -> int:
         # The workbook comes first, as it has the tighter limit.
         workbook, next_step = _workbook(data, arguments.lite) if is_workbook else (None, "")
         estimates = estimate(data)
-    print(as_text(data, estimates), flush=True)
+    print(f"\n{as_text(data, estimates)}", flush=True)
     with progress(f"Writing {target.name}"):
         write_file(target, workbook or as_csv(data, estimates), overwrite=arguments.force)
     print(f"\nWrote {target}")
