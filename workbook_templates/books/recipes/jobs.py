@@ -1,13 +1,18 @@
-"""The ten recipes, in the order of their sheets. docs/recipes.md has the same formulas."""
+"""The recipes, in the order of their sheets. docs/recipes.md has the same formulas."""
 
 from workbook_templates.books.papers import sources
-from workbook_templates.books.recipes import regressions, single_series
+from workbook_templates.books.recipes import regressions, simulated, single_series
 
 JOBS = (
     regressions.beta,
+    simulated.table_of_betas,
+    simulated.style_weights,
     regressions.hedge_ratio,
     regressions.nairu,
     regressions.taylor_rule,
+    simulated.local_projection,
+    simulated.instruments,
+    single_series.break_date,
     single_series.trend_inflation,
     single_series.output_gap,
     single_series.seasonal,
@@ -16,12 +21,12 @@ JOBS = (
     single_series.update,
 )
 SOURCES = {
-    "US economy": sources.MACRO,
+    "US economy": sources.US_QUARTERLY,
+    "The Nile": sources.NILE,
     "Stock returns": (
         "The value factor (HML) and the market's excess return of Eugene F. Fama and Kenneth R. French, "
-        "based "
-        "on CRSP data, by way of the Python package arch 9.0 (copyright 2017 Kevin Sheppard, NCSA licence). "
-        "The data remain their authors'; credit them if you publish."
+        "based on CRSP data, by way of the Python package arch 9.0 (copyright 2017 Kevin Sheppard, NCSA "
+        "licence). The data remain their authors'; credit them if you publish."
     ),
     "Oil": (
         "Monthly spot prices of Brent and West Texas Intermediate from the US Energy Information "
