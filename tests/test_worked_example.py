@@ -8,50 +8,50 @@ import pytest
 
 from addin import functions as f
 from tests.support.cells import grid, labelled
+from workbook_templates.cli import main
 
 ROOT = Path(__file__).parent.parent
-TEXT = " ".join((ROOT / "docs/worked-example.md").read_text(encoding="utf-8").split())
-DATA = pd.read_csv(ROOT / "workbook_templates/data/us_macro.csv")[1:]
-Y, X = grid(DATA.infl, "infl"), grid(DATA.unemp, "unemp")
-COMMON = ("const", True, "ylags", 1, "time", [["quarter"], *([each] for each in DATA.quarter)])
+PAGE = (ROOT / "docs/worked-example.md").read_text(encoding="utf-8")
+TEXT = " ".join(PAGE.split())
+PRICES = pd.read_csv(ROOT / "workbook_templates/data/us_quarterly.csv", index_col=0)[["core_pce", "pce"]]
+DATA = 100 * PRICES.pct_change()[1:]
+Y, X = grid(DATA.core_pce, "core_pce"), grid(DATA.pce, "pce")
+COMMON = ("const", True, "time", [["quarter"], *([each] for each in DATA.index)])
 
 
 def quotes(sentence, *values):
-    """Each # is a figure, which must be within one unit of its last digit."""
-    found = re.search(re.escape(sentence).replace(r"\#", r"(-?\d+(?:\.\d+)?)"), TEXT)
+    """Each # is a figure, which must be within two units of its second decimal, or one of its first."""
+    found = re.search(re.escape(sentence).replace(r"\#", r"(-?\d+\.\d+)"), TEXT)
     assert found, sentence
     for text, value in zip(found.groups(), values, strict=True):
-        assert value == pytest.approx(float(text), abs=10.0 ** -len(text.partition(".")[2])), sentence
+        assert value == pytest.approx(float(text), abs=0.1 if text[-2] == "." else 0.02), sentence
 
 
-def test_the_report_and_its_warnings():
-    table = f.TVP_REPORT(Y, X, None, *COMMON)
-    report = labelled(table)
+def test_the_command_runs_in_the_checkout_and_leads_with_its_finding(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    (command,) = re.findall(r"^    tvp (new .*)", PAGE, re.MULTILINE)
+    assert main([*command.split(), "--out", str(tmp_path / "out.csv")]) == 0
+    told, _, rest = " ".join(capsys.readouterr().out.split()).partition("No warnings")
+    assert re.search(r"growth of pce fell from 0.7\d in 19[78]\dQ\d to 0.[12]\d in 20", told)
+    assert "effective draws" in rest
+
+
+def test_the_report_and_the_path():
+    report = labelled(f.TVP_REPORT(Y, X, None, *COMMON))
     assert report["Verdict"][3].startswith("The coefficients change over time")
-    for name in ("unemp", "infl lag 1"):
-        figures = report[f"{name}, OLS"][0], report[f"{name}, first"][0], *report[f"{name}, last"][:3]
-        quotes(f"| {name} | # | # | # | # to # |", *figures)
-    assert 0.5 < report["unemp, odds of drift"][0] < 2 and report["infl lag 1, odds of drift"][0] == 1000
-    first, second = (row[4] for row in table if row[0] == "Warning")
-    assert "extreme in 2009Q1" in first and "outlier in 1986Q1 and 2008Q4." in second
-    without = labelled(f.TVP_REPORT([*Y[:-4], ["#N/A"], *Y[-3:]], X, None, *COMMON))
-    quotes("on unemployment becomes #,", without["unemp, last"][0])
-    longer = labelled(f.TVP_REPORT(Y, X, None, *COMMON, "ylags", 3))
-    quotes("on unemployment is still #,", longer["unemp, last"][0])
-    assert max(row[0] for name, row in longer.items() if name.endswith("odds of drift")) < 30
+    assert report["Warnings"][3].startswith("No warnings")
+    quotes("least squares gives # for", report["pce, OLS"][0])
+    path = labelled(f.TVP_SMOOTH(Y, X, "bayes", *COMMON, "output", "bands"))
+    slopes = (path[quarter][3] for quarter in ("1974Q4", "2003Q1", "2022Q3", "2019Q4"))
+    quotes("fell from # in 1974Q4 to # in 2003Q1, and ended at # in", *(next(slopes) for _ in range(3)))
+    quotes("already at # in 2019Q4", *slopes)
+    quotes("band of # to #.", *path["2022Q3"][4:6])
+    (restriction,) = re.findall(r'"(pce\[.*?)"', TEXT)
+    quotes("p-value is about #,", labelled(f.TVP_WALD(Y, X, "bayes", restriction, *COMMON))["p-value"][0])
 
 
-def test_the_paths_and_the_forecast():
-    path, volatility, influence = (
-        labelled(f.TVP_SMOOTH(Y, X, "bayes", *COMMON, "output", output))
-        for output in ("coef", "volatility", "influence")
-    )
-    quotes("rises to # in 1980Q1, and is back at # in 2005Q1", path["1980Q1"][2], path["2005Q1"][2])
-    (restriction,) = re.findall(r'"(infl lag 1\[.*?)"', TEXT)
-    assert labelled(f.TVP_WALD(Y, X, "bayes", restriction, *COMMON))["p-value"][0] < 0.01
-    sizes = (volatility[quarter][0] for quarter in ("1980Q1", "1995Q1", "2008Q4"))
-    quotes("deviation of # in 1980Q1, # in 1995Q1 and about # in 2008Q4", *sizes)
-    quotes("has a weight of #,", influence["2008Q4"][0])
-    mean, lower, upper = f.TVP_FORECAST(Y, X, "bayes", [[10], [10]], *COMMON)[1]
-    quotes("next quarter is about #.", mean)
-    assert min(mean - lower, upper - mean) > 10
+def test_the_other_model():
+    table = f.TVP_REPORT(Y, X, None, *COMMON, "ylags", 1)
+    quotes("recovers, and ends at #.", labelled(table)["pce, last"][0])
+    assert "on pce fell" in labelled(table)["Verdict"][3]
+    assert any("lag 1" in row[4] and "rests on the drift" in row[4] for row in table if row[0] == "Warning")

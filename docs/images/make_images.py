@@ -1,22 +1,16 @@
-"""Renews the pictures in this folder: `python docs/images/make_images.py`. Needs LibreOffice and poppler."""
+"""Renews the pictures in this folder: `python docs/images/make_images.py`.
+
+It draws the built templates, so rebuild those first. It needs LibreOffice and poppler.
+"""
 
 import subprocess
 import tempfile
 from pathlib import Path
 
 from addin.calc.office import find_libreoffice, profile_arguments
-from workbook_templates.books.own_data import build_own_workbook
-from workbook_templates.books.papers.sources import us_macro
 from workbook_templates.catalog import TEMPLATES
-from workbook_templates.dataset import OwnData
 
 DOTS_PER_INCH = "130"
-
-
-def own_workbook() -> bytes:
-    (time_name, y_name, *x_names), *rows = us_macro("inflation", "unemployment", "GDP growth")
-    times, y, X = [row[0] for row in rows], [row[1] for row in rows], [row[2:] for row in rows]
-    return build_own_workbook(OwnData(time_name, times, y_name, y, x_names, X, True, "bayes", "us.csv", []))
 
 
 def draw(name: str, workbook: bytes, number: int, height: int) -> None:
@@ -34,4 +28,4 @@ def draw(name: str, workbook: bytes, number: int, height: int) -> None:
 
 if __name__ == "__main__":
     draw("oya", TEMPLATES["Oya"](), number=3, height=545)
-    draw("own-data", own_workbook(), number=2, height=690)
+    draw("own-data", TEMPLATES["Blank"](), number=2, height=610)

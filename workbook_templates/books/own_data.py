@@ -17,8 +17,7 @@ from workbook_templates.xlsx.style import DATES, SCIENTIFIC
 from workbook_templates.xlsx.time_axis import FIRST_YEAR
 
 MAX_ESTIMATES = 200_000  # rows x (coefficients + 2); the workbook has about 25 cells for each
-_QUICK = 10_000  # rows x coefficients up to which simultaneous bands are on at first
-_LARGE = 30_000  # beyond this they are left out, and only five coefficients have a chart at a time
+_LARGE = 30_000  # rows x coefficients; beyond it there is no whole-path band, and five charts at a time
 _FIRST_SERIAL_DATE = datetime.date(FIRST_YEAR, 1, 1)  # a spreadsheet's earlier dates would read as years here
 
 
@@ -49,7 +48,7 @@ def describe_own(data: OwnData) -> Book:
         forms=[_number_format(column) for column in zip(*values, strict=True)],
         most=len(data.x_names) + 1,
         panels=count if size <= _LARGE else min(count, 5),
-        simultaneous=size <= _QUICK if size <= _LARGE else None,
+        is_large=size > _LARGE,
         y_name=data.y_name,
         x_names=data.x_names,
         published=published,
@@ -89,16 +88,16 @@ def _number_format(column: Sequence[float | None]) -> str:
 def describe_blank() -> Book:
     plan = Plan(
         title="A regression with drifting coefficients",
-        rows=sources.us_macro("inflation", "unemployment", "GDP growth"),
-        source=f"Replace this example. {sources.MACRO_IN_BRIEF}",
-        notes=[f"The example: {sources.MACRO}"],
+        rows=sources.us_quarterly("core inflation", "PCE inflation"),
+        source=f"Replace this example. {sources.US_QUARTERLY_IN_BRIEF}",
+        notes=[f"The example: {sources.US_QUARTERLY}"],
         const=True,
         q="bayes",
         capacity=600,
         forms=[],
-        spare=4,
-        panels=3,
-        simultaneous=True,
+        spare=5,
+        panels=2,
+        is_large=False,
         most=7,
         time_form=DATES,
     )

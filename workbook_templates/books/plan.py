@@ -6,7 +6,9 @@ from typing import Any
 
 from workbook_templates.dataset import Published, Setting
 
-_IN_EVERY_WORKBOOK = ("structure", "errors", "season", "volatility", "tails")
+_IN_EVERY_WORKBOOK = (
+    "structure", "drifting", "errors", "season", "volatility", "tails", "jumps", "drift_volatility",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -21,7 +23,7 @@ class Plan:
     forms: list[str]  # number formats of the series
     time_form: str
     most: int  # coefficients that there is room for
-    simultaneous: bool | None  # whether those bands are on at first; None leaves them out
+    is_large: bool  # too large for the bands that hold a whole path
     panels: int  # charts of coefficients
     y_name: str = ""
     x_names: list[str] | None = None  # of all the regressors; None if the user is to paste other data
@@ -30,8 +32,17 @@ class Plan:
     options: Mapping[str, Setting] = field(default_factory=dict)  # of the model, as the user gave them
 
     @property
+    def offers_whole_path(self) -> bool:
+        return not (self.is_large or self.has_bounds)
+
+    @property
     def is_blank(self) -> bool:
         return self.x_names is None
+
+    @property
+    def has_bounds(self) -> bool:
+        """With them there is no outlier, forecast, revision or drawn path."""
+        return any(sign in str(self.options.get("impose", "")) for sign in "<>")
 
     @property
     def data(self) -> str:

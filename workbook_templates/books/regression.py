@@ -3,10 +3,11 @@
 from workbook_templates.books.plan import Plan
 from workbook_templates.books.sections import constancy, fit, report, settings, update, variables
 from workbook_templates.books.sections.outliers import add_outliers
-from workbook_templates.books.sections.panels import Estimates, add_panels
+from workbook_templates.books.sections.panels import Estimates, add_panels, breaks_chart
 from workbook_templates.books.sections.scenario import add_scenario
 from workbook_templates.xlsx.area import Area
 from workbook_templates.xlsx.book import Book, Formula
+from workbook_templates.xlsx.charts import Series
 from workbook_templates.xlsx.read_me import add_read_me
 from workbook_templates.xlsx.sheets import Table
 from workbook_templates.xlsx.template import Template
@@ -16,16 +17,23 @@ _ADDING = (
     "type any revised values over the old ones. Transformations and lags follow, and the sheet Update shows "
     "what changed."
 )
+_BOUNDED = (
+    "Add each new row under the last one on the sheet Data. A model with bounds has no outliers, forecasts "
+    "or revisions, so this workbook has no sheets for them."
+)
 
 
 def _contents(plan: Plan) -> dict[str, str]:
-    return {
-        "Summary": "The settings, the path of each coefficient, and the warnings.",
-        **report.CONTENTS,
-        **constancy.CONTENTS,
-        "Outliers": "Which observation, or which period's jump, does not fit.",
+    unbounded = {
+        "Outliers": "Which observation does not fit, and when a coefficient may have jumped.",
         "Forecast": "What comes next, for values of the regressors that you choose.",
         **update.CONTENTS,
+    }
+    return {
+        "Summary": "The story, the warnings and notes, the settings, and the path of each coefficient.",
+        **report.CONTENTS,
+        **constancy.CONTENTS,
+        **({} if plan.has_bounds else unbounded),
         **fit.CONTENTS,
         "Paths": "The smoothed coefficients with their bands and standard errors.",
         "Data": "The series as published." if plan.published else "The time, y and the regressors.",
@@ -43,18 +51,20 @@ def describe_regression(plan: Plan) -> Book:
     series = variables.add_variables(template, plan, data)
     page = template.page("Summary", plan.title, "y = x b + noise, where the coefficients b move over time")
     report.make_room_for_warnings(page)
+    fit_story = report.add_story(template, page, plan.model())
     method = settings.add_settings(template, page, plan)
     paths, results = template.table("Paths", "Smoothed coefficients"), template.table("Results", "Results")
     found = _estimates(template, plan, paths, results, method)
     told = report.report_call(template, plan.model(), plan.most)
-    page.item("Is the drift real?", report.verdict(told), lines=2)
+    fit_story()
     add_panels(template, page, plan, found, series.column(0))
-    report.add_warnings(page, told)
+    report.add_warnings(template, page, told, plan.model())
     report.add_report(template, told, plan.most)
     constancy.add_tests(template, results, plan.most, f"{plan.data},settings,options")
-    _outliers(template, plan, results, found.names)
-    add_scenario(template, plan, series)
-    update.add_update(template, plan, results, found)
+    if not plan.has_bounds:
+        _outliers(template, plan, results, found)
+        add_scenario(template, plan, series)
+        update.add_update(template, plan, results, found)
     fit.add_fit(template, template.page("Fit", "The fit"), f"TVP_FIT({plan.model()})", plan.most)
     pasting = f"It takes a time, y and up to {plan.regressors} regressors. With none, y has a drifting level."
     add_read_me(
@@ -62,9 +72,9 @@ def describe_regression(plan: Plan) -> Book:
         "Paths, tests, outliers and forecasts",
         [
             "Start on the sheet Summary. Each chart is the best estimate of a coefficient in each period, "
-            "given all the data. A path can wander by chance, so read the verdict above the charts and "
+            "given all the data. A path can wander by chance, so read the story above the charts and "
             "the warnings beside them before you report a number.",
-            *([] if plan.is_blank else [_ADDING]),
+            *([] if plan.is_blank else [_BOUNDED if plan.has_bounds else _ADDING]),
         ],
         pasting if plan.is_blank else "",
         {"Data": " ".join(plan.notes)},
@@ -82,7 +92,7 @@ def _estimates(template: Template, plan: Plan, paths: Table, results: Table, met
     fitted = _smoothed(template, plan, results, "Fitted", "fitted", 1)
     volatility = _smoothed(template, plan, results, "Volatility", "volatility", 3)
     whole = None
-    if plan.simultaneous is not None:
+    if plan.offers_whole_path:
         formula = f'IF(whole_path,TVP_DRAW({plan.model()},"output","bands","uncertainty",band_allows),NA())'
         whole = results.path(template.path("Whole-path bands", formula, 3 * plan.most), None)
     formula = f'TVP_SMOOTH({plan.data},0,"const",with_const,data_options,"time",dates)'
@@ -93,13 +103,21 @@ def _estimates(template: Template, plan: Plan, paths: Table, results: Table, met
     band = template.working(
         "Name of the band", Formula('100*IF(ISNUMBER(band_level),band_level,0.95)&"% band"')
     )
-    return Estimates(names, bands, whole, ols.body, fitted, volatility, band)
+    formula = f'IF(with_jumps,TVP_SMOOTH({plan.model()},"output","jumps"),NA())'
+    jumps = results.path(template.path("Probability of a jump", formula, plan.most))
+    return Estimates(names, bands, whole, ols.body, fitted, volatility, band, jumps)
 
 
-def _outliers(template: Template, plan: Plan, results: Table, names: Area) -> None:
+def _outliers(template: Template, plan: Plan, results: Table, found: Estimates) -> None:
     page = template.page("Outliers", "Outliers and breaks")
-    chosen, name = settings.add_selector(page, page.take(), 1, names)
+    chosen, name = settings.add_selector(page, page.take(), 1, found.names)
     outliers = _smoothed(template, plan, results, "Outliers", "outliers", 1)
     breaks = _smoothed(template, plan, results, "Breaks", "breaks", plan.most)
     page.take(height=10)
     add_outliers(template, page, outliers, template.plotted("breaks", f"INDEX({breaks},0,{chosen})"), name)
+    chance = template.plotted("jumps", f"INDEX({found.jumps},0,{chosen})")
+    page.heading("When did it change?")
+    off = "To date breaks, set q to bayes on the sheet Summary, and jumps to yes on the sheet Options."
+    on = "The chance of one break is often spread over a few periods. The story on Summary adds it up."
+    page.note(Formula(f'IF(with_jumps,"{on}","{off}")'))
+    page.charts(breaks_chart(template, Series(name, chance)), rows=13)

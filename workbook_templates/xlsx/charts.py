@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from workbook_templates.xlsx.area import Area
-from workbook_templates.xlsx.style import FONT, GREY, INK, NAVY, RULE, SHADE, WHITE
+from workbook_templates.xlsx.style import FONT, GREY, INK, NAVY, RULE, STEEL, WHITE
 
 _SMALL = {"name": FONT, "size": 9, "color": GREY, "bold": False}
 _LINES: dict[str, dict[str, Any]] = {
@@ -55,6 +55,7 @@ class Chart:
     x_axis: dict[str, Any] = field(default_factory=dict)  # XlsxWriter's options
     y_axis: dict[str, Any] = field(default_factory=dict)
     labels: Area | None = None  # of a time axis, in place of the spreadsheet's own
+    is_titled: bool = True  # False where a cell above it is the title, which follows the data in Calc too
 
     @property
     def caption(self) -> str:
@@ -79,8 +80,10 @@ def draw(workbook: Any, chart: Chart, width: int, height: int) -> Any:
     unnamed = [position for position, name in enumerate(names) if name is None]
     legend = {"position": "bottom", "font": _SMALL | {"color": INK}, "delete_series": unnamed}
     drawn.set_legend(legend if len(unnamed) < len(names) else {"none": True})
-    if isinstance(chart.title, LiveTitle):
-        title: dict[str, Any] = {"name": f"={chart.title.cell}", "data": [chart.title.saved]}
+    if not chart.is_titled:
+        title: dict[str, Any] = {"none": True}
+    elif isinstance(chart.title, LiveTitle):
+        title = {"name": f"={chart.title.cell}", "data": [chart.title.saved]}
     else:
         title = {"name": _as_text(chart.title)}
     drawn.set_title(
@@ -100,11 +103,14 @@ def draw(workbook: Any, chart: Chart, width: int, height: int) -> Any:
         across |= {"date_axis": True, "position_axis": "on_tick"}
     if chart.labels:  # blank labels keep the room; Calc would lay out hundreds, at every change
         across |= {"num_format": '" "', "major_tick_mark": "none"}
+        across |= {"line": {"color": INK, "width": 0.75}}
         across |= {"major_unit": 100, "major_unit_type": "years"}
     drawn.set_x_axis(axis | across | chart.x_axis)
     gridlines = {"visible": True, "line": {"color": RULE, "width": 0.5}}
     upright = {"line": {"none": True}, "major_gridlines": gridlines, "major_tick_mark": "none"}
-    drawn.set_y_axis(axis | upright | {"num_format": "General", "crossing": "min"} | chart.y_axis)
+    if not chart.labels:  # with them, the axis is free to mark zero, and does not stretch the scale to do so
+        upright["crossing"] = "min"
+    drawn.set_y_axis(axis | upright | {"num_format": "General"} | chart.y_axis)
     drawn.set_chartarea({"border": {"none": True}, "fill": {"color": WHITE}})
     if chart.kind != "column":
         drawn.show_blanks_as("span")  # with gaps, Calc draws #N/A as 0
@@ -141,7 +147,7 @@ def _as_text(name: str) -> str:
     return re.sub(r"!(?=\$?[A-Z]+\$?\d)", "!\u2060", name)
 
 
-_BAND = {"color": SHADE, "transparency": 25}
+_BAND = {"color": STEEL, "transparency": 66}  # clear enough for the line at zero to show through
 
 
 def _cells(name: str | Area | None, x: Area, values: Area) -> dict[str, Any]:

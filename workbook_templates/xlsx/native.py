@@ -162,6 +162,7 @@ NATIVE: dict[str, Callable[..., Any]] = {
     "ISNA": _each(lambda cell: cell is NA),
     "ISNUMBER": _each(lambda cell: type(cell) is float),
     "ISTEXT": _each(lambda cell: type(cell) is str),
+    "LEN": _strict(lambda cell: float(len(_text(cell)))),
     "LINEST": _linest,
     "LN": _numeric(math.log),
     "MATCH": _match,

@@ -1,7 +1,7 @@
 """The two layouts of a sheet: a page to read, and a table with a row for each period."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from workbook_templates.xlsx import style
@@ -94,6 +94,21 @@ class Page(Layout):
         lines = 1 if isinstance(text, Formula) else max(1, math.ceil(len(text) * _LETTER_WIDTH / width))
         needed = min(5 + _LINE_HEIGHT * lines, _TALLEST_ROW)
         self.sheet.heights[area.top] = max(needed, self.sheet.heights[area.top])
+
+    def passage(self, text: Formula) -> Callable[[float], None]:
+        """A paragraph from a formula. The result gives it room for so many letters, once that is known."""
+        row, notice = self.take(height=8 * _LINE_HEIGHT), self.take(height=_LINE_HEIGHT)
+        self.text(row, text)
+
+        def make_room(letters: float) -> None:
+            in_a_line = sum(self.sheet.widths[row.left + at] for at in range(row.columns)) / _LETTER_WIDTH
+            lines = min(math.ceil(letters / in_a_line), _TALLEST_ROW // _LINE_HEIGHT)
+            self.sheet.heights[row.top] = 5 + _LINE_HEIGHT * lines
+            more = "If the text above is cut short, make its row taller."
+            test = f"LEN({row.cell()})>{int(lines * in_a_line)}"
+            self.sheet.put(notice, Formula(f'IF({test},"{more}","")'), style.WARNING)
+
+        return make_room
 
     def paragraph(self, text: str) -> None:
         self.text(self.take(), text)
@@ -248,5 +263,5 @@ def between(least: float, most: float, whole: bool = False) -> dict[str, Any]:
         "criteria": "between",
         "minimum": least,
         "maximum": most,
-        "error_message": f"Give a {'whole ' * whole}number from {least:,} to {most:,}.",
+        "error_message": f"Give a {'whole number' if whole else 'number'} from {least:,} to {most:,}.",
     }

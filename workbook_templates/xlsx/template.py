@@ -191,7 +191,7 @@ class Template:
 
     def plotted(self, header: str, values: Area | str, where: str = "", axis: TimeAxis | None = None) -> Area:
         """A column for a chart: its numbers, in the rows that pass the test `where`, and #N/A elsewhere."""
-        test = f"ISNUMBER({values})" + f"*({where})" * bool(where)
+        test = f"ISNUMBER({values})*({where})" if where else f"ISNUMBER({values})"
         return self._drawn(header, f"IF({test},{values},NA())", axis or self.axis)
 
     def level_line(self, header: str, value: Area | str | float, axis: TimeAxis | None = None) -> Area:

@@ -131,6 +131,22 @@ def test_each_chart_has_its_coefficient_for_a_title():
     assert titles[:3] == ["Constant", "Coefficient on oil", "Coefficient on Data!B6"]
 
 
+def test_bounds_leave_out_what_they_refuse():
+    data = own(const=False, q="ml1", options={"impose": "sum = 2; all >= 0.9"})
+    values = saved_values(build_own_workbook(data))
+    paths = np.array([column_under(values["Paths"], "Paths, with bands", at) for at in (1, 4)])
+    assert paths.sum(axis=0) == pytest.approx(2) and paths.min() >= 0.9 - 1e-9
+    assert not unintended_errors(values) and not any(map(notice, values.values()))
+
+
+def test_jumps_are_charted_on_the_summary():
+    y = (np.repeat([0.0, 4.0], 20) + 0.5 * np.random.default_rng(0).normal(size=40)).tolist()
+    content = build_own_workbook(own(regressors=0, y=y, q="bayes", options={"jumps": True}))
+    titles = [chart.title.tx.rich.p[0].r[0].t for chart in top_rows(content)["Summary"]._charts]
+    assert titles[:2] == ["Level of sales", "The probability of a break in each period"]
+    assert column_under(saved_values(content)["Results"], "Probability of a jump")[20] > 0.9
+
+
 def test_a_name_may_look_like_a_number_or_a_gap():
     plain, odd = (
         saved_values(build_own_workbook(own(x_names=names)))["Paths"] for names in (["a", "b"], ["2019", "-"])

@@ -1,5 +1,7 @@
 """The templates in LibreOffice, used as a reader would use them."""
 
+import re
+
 import numpy as np
 import pytest
 import statsmodels.api as sm
@@ -117,12 +119,38 @@ def test_blank_starts_from_bayes_and_a_warning_goes_when_its_cure_is_taken(opene
         assert "more than 7 coefficients" in notice(cells(book, "Summary"))
 
 
+def test_blank_opens_with_a_finding_and_no_warning(saved):
+    summary = saved("Blank")["Summary"]
+    assert re.search(r"on PCE inflation fell from 0.7\d in 19[78]\dQ\d to 0.[12]\d in 20", summary["B6"])
+    assert summary["K5"].startswith("No warnings") and not notice(summary)
+
+
+def test_blank_tells_of_pasted_data_and_dates_a_break(opened):
+    random = np.random.default_rng(4)
+    x = random.normal(size=60)
+    y = np.repeat([0.0, 3.0], 30) * x + 0.5 * random.normal(size=60)
+    with opened("Blank") as book:
+        book.clear("Data!A5:H605")
+        book.set(
+            "Data!A5", [["year", "sales", "oil"], *np.column_stack([np.arange(1951, 2011), y, x]).tolist()]
+        )
+        summary = cells(book, "Summary")
+        assert summary["B6"].startswith("We regress sales on oil") and "oil" in summary.values()
+        assert summary["K5"].count("Note: The change looks sudden") == 1
+        assert not column_under(cells(book, "Results"), "Probability of a jump")
+        choose(book, "Options", "jumps", "yes")
+        assert sum(column_under(cells(book, "Results"), "Probability of a jump", 1)[28:33]) > 0.9
+        assert "on oil most likely broke in 198" in book.value("Summary!B6")
+        choose(book, "Options", "drifting", "oil")
+        assert "The intercept is held constant" in book.value("Summary!B6")
+
+
 def test_blank_names_an_incomplete_last_row(opened):
     with opened("Blank") as book:
         choose(book, "Summary", "q", 0.1)
-        book.set("Data!A208", [["2009Q4", 2.5, 9.9]])
-        assert "Row 208 of Data is incomplete" in notice(cells(book, "Summary"))
-        book.set("Data!D208", 3.8)
+        book.set("Data!A260", [["2022Q4", 4.4]])
+        assert "Row 260 of Data is incomplete" in notice(cells(book, "Summary"))
+        book.set("Data!C260", 3.7)
         assert not notice(cells(book, "Summary"))
 
 
@@ -134,6 +162,8 @@ def test_the_wide_band_allows_for_the_error_in_q(opened):
 
     with opened("Blank") as book:
         choose(book, "Summary", "q", "ml")
+        assert not column_under(cells(book, "Results"), "Whole-path bands")
+        choose(book, "Summary", "Whole-path band", "yes")
         plain = width()
         choose(book, "Summary", "Whole-path band", "wide")
         assert width() > 1.1 * plain > 0

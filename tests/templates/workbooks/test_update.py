@@ -161,6 +161,9 @@ def test_under_bayes_the_workbook_shows_what_the_command_printed(new, opened, ca
 def test_warnings_are_printed_and_stand_on_the_summary(new, capsys):
     values = saved_values(new(MACRO, "--y realgdp --x unemp"))
     printed = " ".join(capsys.readouterr().out.split())
-    warnings = tvp_engine.report(MACRO.realgdp, MACRO[["unemp"]], "ml", const=False).warnings
-    assert any("no constant" in each for each in warnings)
-    assert all(each in printed and each in values["Summary"]["K5"] for each in warnings)
+    report = tvp_engine.report(MACRO.realgdp, MACRO[["unemp"]], "ml", const=False, time=list(MACRO.index))
+    assert "no_constant" in [each.code for each in report.findings]
+    for each in report.findings:
+        assert each.worded("command") in printed and each.worded("cell") in values["Summary"]["K5"]
+    assert values["Summary"]["B6"] == " ".join(report.story)
+    assert printed.index(report.story[0]) < printed.index("Warning:") < printed.index("log-likelihood")

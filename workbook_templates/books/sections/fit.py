@@ -35,7 +35,7 @@ def add_fit(template: Template, page: Page, formula: str, coefficients: int) -> 
     page.any_scale(table.body.column(2, 4))
     first = template.working("Row of the first note", f'MATCH("note",{labels}&"",0)')
     lines = (
-        f'IFERROR({"CHAR(10)&CHAR(10)&" * (n > 0)}INDEX({call.area.column(1)},{first}+{n}),"")'
+        f'IFERROR({"CHAR(10)&CHAR(10)&" if n else ""}INDEX({call.area.column(1)},{first}+{n}),"")'
         for n in range(min(notes, 60))
     )
     sheet.put(area.cell(0, 7), "notes", {**style.HEADER, **style.LEFT})

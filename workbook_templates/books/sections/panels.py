@@ -1,13 +1,13 @@
 """The charts of the sheet "Summary": each coefficient, the fit and the volatility."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from workbook_templates.books.plan import Plan
 from workbook_templates.books.sections.settings import add_selector
 from workbook_templates.xlsx import style
 from workbook_templates.xlsx.area import Area
 from workbook_templates.xlsx.book import Formula
-from workbook_templates.xlsx.charts import Chart, LiveTitle, Series
+from workbook_templates.xlsx.charts import Chart, Series
 from workbook_templates.xlsx.sheets import Page
 from workbook_templates.xlsx.template import Template
 
@@ -21,11 +21,17 @@ class Estimates:
     fitted: Area
     volatility: Area  # estimate, lower, upper
     band: Area  # a cell with the name of the bands
+    jumps: Area  # the probability that each coefficient jumped, where the model lets it
 
 
 def add_panels(template: Template, page: Page, plan: Plan, found: Estimates, y: Area) -> None:
     """Two to a row. A coefficient whose name is known has it for a title; otherwise a cell picks one."""
     named, others = _named(template, plan), _noise_and_fit(template, plan, found, y)
+    if plan.options.get("jumps") and plan.most <= len(style.SERIES_COLOURS) + 1:
+        colours = (*style.SERIES_COLOURS, style.GREY)
+        count = max(1, len(plan.x_names or ()) + plan.const)
+        lines = (Series(found.names.cell(j), found.jumps.column(j), colours[j], "thin") for j in range(count))
+        others.insert(0, breaks_chart(template, *lines))
     for first in range(0, plan.panels + len(others), 2):
         page.keep_together(320)
         page.take(height=8)
@@ -36,18 +42,22 @@ def add_panels(template: Template, page: Page, plan: Plan, found: Estimates, y: 
                 charts.append(others[at - plan.panels])
             elif row:
                 chosen, name = add_selector(page, row.column(4 * side), at + 1, found.names)
-                title = template.live_title(f'"Coefficient: "&{name}', "Drifting coefficient")
-                charts.append(_chart(template, found, title, name, chosen))
+                chart = _chart(template, found, "The coefficient that is named above", name, chosen)
+                charts.append(replace(chart, is_titled=False))
             else:
                 charts.append(_chart(template, found, named[at][0], "Estimate", named[at][1]))
         page.charts(*charts)
+    picking = "" if named else " Pick another coefficient in the shaded cell above a chart."
     page.note(
         "The shaded band holds the coefficient in one period at a time; grey lines, if any, hold its whole "
         "path. Under bayes, both allow for not knowing q. Otherwise they take q as known, and are too narrow "
-        "if it is estimated. OLS is the estimate without drift. The volatility changes only under bayes."
-        + " Pick another coefficient in the shaded cell above a chart."
-        * (not named)
+        "if it is estimated. OLS is the estimate without drift. The volatility changes only under "
+        f"bayes.{picking}"
     )
+
+
+def breaks_chart(template: Template, *series: Series) -> Chart:
+    return template.chart("The probability of a break in each period", *series, min=0, max=1, num_format="0%")
 
 
 def _noise_and_fit(template: Template, plan: Plan, found: Estimates, y: Area) -> list[Chart]:
@@ -78,19 +88,13 @@ def _named(template: Template, plan: Plan) -> list[tuple[str, Area]]:
     return [(title, template.working("A chart's coefficient", Formula(number))) for title, number in numbers]
 
 
-def _chart(
-    template: Template, found: Estimates, title: str | LiveTitle, name: str | Area, chosen: Area
-) -> Chart:
+def _chart(template: Template, found: Estimates, title: str, name: str | Area, chosen: Area) -> Chart:
     def three(area: Area) -> list[str]:
         return [f"INDEX({area},0,3*{chosen}-{back})" for back in (2, 1, 0)]
 
     estimate, lower, upper = three(found.bands)
-    limits = [
-        Series(label, template.plotted("whole path", bound), style.GREY, "hair")
-        for label, bound in zip(
-            ("Whole path", None), three(found.whole)[1:] if found.whole else (), strict=False
-        )
-    ]
+    bounds = three(found.whole)[1:] if found.whole else []
+    limits = [Series(None, template.plotted("whole path", bound), style.GREY, "hair") for bound in bounds]
     flat = template.level_line("least squares", f"INDEX({found.ols},1,{chosen})")
     return template.chart(
         title,

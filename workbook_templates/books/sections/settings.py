@@ -2,18 +2,49 @@
 
 from tvp_engine.model.spec import OPTIONS
 from workbook_templates.books.plan import Plan
+from workbook_templates.dataset import Setting
 from workbook_templates.xlsx import style
 from workbook_templates.xlsx.area import Area
 from workbook_templates.xlsx.book import Formula
-from workbook_templates.xlsx.sheets import PAGE_COLUMNS, Page, between, choice
+from workbook_templates.xlsx.sheets import PAGE_COLUMN_WIDTH, PAGE_COLUMNS, Page, between, choice
 from workbook_templates.xlsx.template import Template, leading
 
 CONTENTS = {
-    "Options": "Lags, autocorrelated errors, a seasonal, and the noise under bayes.",
+    "Options": "Lags, which coefficients drift, autocorrelated errors, a seasonal, and jumps.",
     "Drift": "A value of q for each coefficient.",
 }
 _WORDS = {True: "yes", False: "no"}
 _WIDEST_SETTING = 280
+_USUAL = {  # on the sheet Options: the meaning of each, and its drop-down
+    "drifting": ("Names of the coefficients that may move, between commas; or none. Blank for all.", None),
+    "errors": (
+        "Autocorrelated errors, such as ar(1). Blank for none.",
+        choice("ar(1)", "ar(2)", others=True),
+    ),
+    "season": ("A drifting seasonal of so many periods. Blank for none.", choice(4, 12, others=True)),
+    "volatility": (
+        "Under bayes: changing (if blank), returning to a mean (ar1), or constant.",
+        choice("changing", "ar1", "constant"),
+    ),
+    "tails": ("Under bayes: fat (if blank), which discounts outliers, or normal.", choice("fat", "normal")),
+    "jumps": (
+        "Under bayes: yes lets the coefficients jump as well as drift. The sheet Outliers shows when.",
+        choice("yes", "no"),
+    ),
+    "drift_volatility": (
+        "Under bayes: changing lets the speed of drift itself change, and is slower. Blank is constant.",
+        choice("changing", "constant"),
+    ),
+}
+
+
+def _as_shown(value: Setting | None) -> Setting | None:
+    return _WORDS[value] if isinstance(value, bool) else value
+
+
+def _is_on(cell: Area, *words: str) -> Formula:
+    tests = "+".join(f'({cell}="{word}")' for word in (*words, "true"))
+    return Formula(f"IF({tests}+({cell}=TRUE)+({cell}=1),1,0)")
 
 
 def add_settings(template: Template, page: Page, plan: Plan) -> Area:
@@ -41,15 +72,14 @@ def add_settings(template: Template, page: Page, plan: Plan) -> Area:
         "bayes lacks this structure", Formula(f'({q}="bayes")*(({structure}="ar1")+({structure}="random"))')
     )
     method = template.working("q of all", Formula(f'IF(ISBLANK({q})+{no_bayes},"ml",{q})'), "method")
-    if plan.simultaneous is not None:
+    if plan.offers_whole_path:
         band = page.setting(
             "Whole-path band",
-            _WORDS[plan.simultaneous],
+            "no",
             'It holds the whole path at once. "wide" allows for the error in an ml q, as bayes always does.',
             choice("yes", "wide", "no"),
         )
-        is_on = f'IF(({band}="yes")+({band}="wide")+({band}=TRUE),1,0)'
-        template.working("whole_path", Formula(is_on), "whole_path")
+        template.working("whole_path", _is_on(band, "yes", "wide"), "whole_path")
         is_wide = f'({band}="wide")*({method}<>"bayes")'
         template.working("band_allows", Formula(f'IF({is_wide},"q","path")'), "band_allows")
     page.warning(f'IF({no_bayes},"bayes does not take this structure, so these results are by ml.","")')
@@ -77,26 +107,15 @@ def _options(template: Template, plan: Plan) -> None:
     first = cells[0].column(-1, 2)
     page.option("header", "yes", "The data start with their names.")
     template.book.define("data_options", first.row(0, 4))
-    page.setting(
-        "errors", plan.usual("errors"), "Autocorrelated errors, such as ar(1). Blank for none.",
-        choice("ar(1)", "ar(2)", others=True),
-    )  # fmt: skip
-    page.setting(
-        "season",
-        plan.usual("season"),
-        "A drifting seasonal of so many periods. Blank for none.",
-        choice(4, 12, others=True),
-    )
-    page.setting(
-        "volatility", plan.usual("volatility"),
-        "Under bayes: changing (if blank), returning to a mean (ar1), or constant.",
-        choice("changing", "ar1", "constant"),
-    )  # fmt: skip
-    last = page.setting(
-        "tails", plan.usual("tails"), "Under bayes: fat (if blank), which discounts outliers, or normal.",
-        choice("fat", "normal"),
-    )  # fmt: skip
-    template.book.define("options", first.row(0, last.top - first.top + 1))
+    usual = {
+        name: page.setting(name, _as_shown(plan.usual(name)), meaning, allowed)
+        for name, (meaning, allowed) in _USUAL.items()
+        if name not in plan.more_options
+    }
+    if drifting := plan.usual("drifting"):
+        page.sheet.widths[usual["drifting"].left] = max(PAGE_COLUMN_WIDTH, _width(drifting))
+    template.book.define("options", first.row(0, len(usual) + 4))
+    template.working("with_jumps", _is_on(usual["jumps"], "yes"), "with_jumps")
     _more_options(template, page, plan)
     if plan.is_blank:
         wanted = f'n_regressors*(1+{cells[1]})+{cells[0]}+(with_const<>"no")'
@@ -107,7 +126,7 @@ def _options(template: Template, plan: Plan) -> None:
 def _more_options(template: Template, page: Page, plan: Plan) -> None:
     for name, value in plan.more_options.items():
         values = value if isinstance(value, list) else [value]
-        shown = [_WORDS[each] if isinstance(each, bool) else each for each in values]
+        shown = [*map(_as_shown, values)]
         row = page.take()
         page.sheet.put(row.cell(), name, {"bold": True})
         look = {**style.NOTE, **style.LEFT, "indent": 1, "valign": "vcenter"}

@@ -40,12 +40,11 @@ def add_update(template: Template, plan: Plan, results: Table, found: Estimates)
     page.heading("The estimates for the period in which the earlier data end", 40 + 20 * plan.most)
     _table(template, page, plan, found, revisions, row)
     page.take(height=8)
+    saved = " Once you add rows, as built shows the saved estimate: any gap to before comes from revisions."
     page.note(
         "A smoothed estimate uses the periods after it, so new rows revise the past. They do so directly, "
         "and by changing the estimate of q, the speed of drift. The column before uses today's data and "
-        "settings without the new rows."
-        + " Once you add rows, as built shows the saved estimate: any gap to before comes from revisions."
-        * (not plan.is_blank)
+        f"settings without the new rows.{'' if plan.is_blank else saved}"
     )
 
 
