@@ -1,9 +1,11 @@
 """Draws of whole coefficient paths given the data, and the bands that they give."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from tvp_engine.inference import inference_of
 from tvp_engine.inference.interface import Piece
 from tvp_engine.limits import fewest_draws, require_draws
 from tvp_engine.model import from_python
-from tvp_engine.model.from_python import ModelOptions
+from tvp_engine.model.from_python import Drift, ModelOptions, Numbers, Setting
 from tvp_engine.model.regression import Regression, regression_of
 from tvp_engine.model.sample import Sample
 from tvp_engine.solvers.simulation_smoother import BLOCK_NUMBERS
@@ -50,10 +52,10 @@ class Draws:
 
 
 def draw(
-    y: Any,
-    X: Any = None,
-    q: Any = "ml",
-    r: Any = None,
+    y: Numbers,
+    X: Numbers | None = None,
+    q: Drift = "ml",
+    r: Setting | None = None,
     *,
     draws: int = DEFAULT_DRAWS,
     seed: int = DEFAULT_SEED,
@@ -61,7 +63,29 @@ def draw(
     uncertainty: str = UNCERTAINTIES[0],
     **options: Unpack[ModelOptions],
 ) -> Draws:
-    """`uncertainty="q"` draws the parameters that maximum likelihood estimates too."""
+    """Draws of whole coefficient paths given the data, and the bands that hold a whole path.
+
+    Parameters
+    ----------
+    y, X, q, r, **options
+        The model, as in `tvp_engine.smooth`.
+    draws, seed : int
+        How many paths, and from which random numbers.
+    level : float
+        Of the bands.
+    uncertainty : str
+        "path" takes q as known. "q" also draws the parameters that maximum likelihood estimates.
+
+    Returns
+    -------
+    Draws
+        `paths`, the band `lower` to `upper` for a whole path, and the pointwise one.
+
+    Examples
+    --------
+    >>> draw([1, 3, 2, 5], q=0.5, draws=100).paths.shape
+    (100, 4, 1)
+    """
     model = from_python.stated(y, X, q, r, {**options, "seed": seed})
     return draw_of(regression_of(model), whole_number(draws, "draws", 1), model.seed, level, uncertainty)
 

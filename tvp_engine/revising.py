@@ -1,13 +1,15 @@
 """Why history changed: the revision of the smoothed path since the data ended earlier, in two parts."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
 from tvp_engine.errors import InputError
 from tvp_engine.inference import inference_of
-from tvp_engine.model.from_python import Options, stated
+from tvp_engine.model.from_python import Drift, Numbers, Options, Period, Setting, stated
 from tvp_engine.model.regression import regression_of
 from tvp_engine.model.sample import arrange
 from tvp_engine.model.spec import Model
@@ -24,8 +26,33 @@ class Revision:
     new_q: Labelled  # (n, k) the further change from estimating them again
 
 
-def revision(y: Any, X: Any, q: Any, since: Any, r: Any = None, **options: Unpack[Options]) -> Revision:
-    """`since` is the last period of the earlier data: a number from 1, or a label of the index."""
+def revision(
+    y: Numbers,
+    X: Numbers | None,
+    q: Drift,
+    since: Period,
+    r: Setting | None = None,
+    **options: Unpack[Options],
+) -> Revision:
+    """How the rows after an earlier date revised the path up to it, and why.
+
+    Parameters
+    ----------
+    y, X, q, r, **options
+        The model, as in `tvp_engine.smooth`.
+    since : int or label
+        The last period of the earlier data: a number from 1, or a label of the index.
+
+    Returns
+    -------
+    Revision
+        The `change`, and its two parts: `new_rows` and `new_q`.
+
+    Examples
+    --------
+    >>> revision([1, 3, 8], None, 0, since=2).change.round(2).ravel().tolist()
+    [2.0, 2.0, nan]
+    """
     model = stated(y, X, q, r, options)
     return revision_of(model, arrange(model).position(since, "since"))
 

@@ -1,13 +1,16 @@
 """The smoothed coefficients: the GLS solution of the stacked regression."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
 from tvp_engine.errors import InputError
 from tvp_engine.inference import inference_of, point_estimate_of
 from tvp_engine.inference.interface import Inference, Path
+from tvp_engine.model.from_python import Drift, Numbers, Setting
 from tvp_engine.model.regression import Options, Regression, specify
 from tvp_engine.model.sample import Sample
 from tvp_engine.solvers import paths
@@ -115,19 +118,92 @@ def _slopes(inference: Inference) -> Array:
     return inference.states() @ np.array(list(readouts.values())).T
 
 
-def smooth(y: Any, X: Any = None, q: Any = "ml", r: Any = None, **options: Unpack[Options]) -> Smoothed:
-    """Solve y_t = x_t b_t + e_t, b_t = phi b_(t-1) + u_t for every b_t at once.
+def smooth(
+    y: Numbers,
+    X: Numbers | None = None,
+    q: Drift = "ml",
+    r: Setting | None = None,
+    **options: Unpack[Options],
+) -> Smoothed:
+    """The path of each coefficient, given all the data.
 
-    Without `r`, `q` is the ratio of Var(u) to Var(e) and the scale is estimated; with it, both are
-    variances. `q` may also be "bayes", "ml", "mlfull", "ml1", "mue" or "fgls".
+    It solves y_t = x_t b_t + e_t, with b_t = phi b_(t-1) + u_t, for every b_t at once.
+
+    Parameters
+    ----------
+    y : array or Series
+        The dependent variable, oldest first. NaN is a missing value.
+    X : array or DataFrame, optional
+        The regressors, one column each. Without any, the model is a level that drifts.
+    q : float, array, mapping or str
+        How fast the coefficients drift: a number, one for each, k x k, or a row for each period. Without
+        `r` it is a ratio to the noise. "bayes", "ml", "mlfull", "ml1", "mue" and "fgls" estimate it.
+    r : float or array, optional
+        The variance of the noise, or one for each row. With it, q is a variance too.
+    **options
+        On the data: `const=True` adds a constant; `time` labels the rows, and `gaps="missing"` counts the
+        periods that it skips; `ylags` and `xlags` add lags, and `x` more regressors; `names` names the
+        columns of X; `weights` are relative precisions.
+
+        On how the coefficients move: `drifting` names those that may; `structure` is "rw", "smooth",
+        "trend", "ar1", "random", "constant" or "arima(p,d,q)", with `ar` and `ma`; `phi` and `G` are the
+        transition and the shocks' loading; `impose` holds conditions such as "sum = 1"; `start`, or `b0`
+        and `p0`, say where they begin.
+
+        On the noise: `errors` is a process such as "ar(2)"; `season` adds a seasonal, which drifts by
+        `season_q`.
+
+        On estimating: `burn`, `iterations` and, with "ml1", `shape`. With "bayes": `volatility`, `tails`,
+        `drift_prior`, `jumps`, `drift_volatility`, `draws` and `seed`.
+
+        `addin.functions.TVP_HELP("TVP_SMOOTH")` describes each, with its default.
+
+    Returns
+    -------
+    Smoothed
+        `coef` and `se`, with a row for each row of y, and `band(level)`, `fitted`, `resid` and more. They are
+        pandas objects where the data were.
+
+    Raises
+    ------
+    InputError
+        If the input cannot give a right answer. The message names the cause.
+
+    Examples
+    --------
+    >>> smooth([0, 3], q=1).coef.round(2).tolist()
+    [[1.0], [2.0]]
     """
     return smooth_of(specify(y, X, q, r, options))
 
 
 def kalman_smooth(
-    y: Any, X: Any = None, q: Any = "ml", r: Any = None, *, method: str = "rts", **options: Unpack[Options]
+    y: Numbers,
+    X: Numbers | None = None,
+    q: Drift = "ml",
+    r: Setting | None = None,
+    *,
+    method: str = "rts",
+    **options: Unpack[Options],
 ) -> Smoothed:
-    """The same answer as `smooth` by recursion: "rts", or "two-filter" (Sant 30)."""
+    """The same answer as `smooth`, by recursion.
+
+    Parameters
+    ----------
+    y, X, q, r, **options
+        The model, as in `tvp_engine.smooth`.
+    method : str
+        "rts", Rauch, Tung and Striebel's smoother, or "two-filter" (Sant 30).
+
+    Returns
+    -------
+    Smoothed
+
+    Examples
+    --------
+    >>> kalman_smooth([0, 3], q=1, method="two-filter").coef.round(2).tolist()
+    [[1.0], [2.0]]
+    """
     return smooth_of(specify(y, X, q, r, options), one_of(method, list(METHODS), "method"))
 
 
