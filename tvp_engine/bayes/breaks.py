@@ -14,7 +14,7 @@ from tvp_engine.bayes.sweep import LOST
 from tvp_engine.errors import InputError
 from tvp_engine.model.dated_break import Break
 from tvp_engine.solvers.paths import stacked
-from tvp_engine.support.data import Array, Mask
+from tvp_engine.support.data import Array, Integers, Mask
 
 DATING_WORK, DATING_DRAWS = 5e8, (200, 2000)  # draws x rows x (states + 10)^2, and the draws' limits
 # A date is sought this share of the sample either side of the likeliest, and no fewer than these periods.
@@ -29,6 +29,12 @@ class Dates:
 
     expected: Array  # (T, places) the number of jumps
     chances: Array  # (T, jumpers + 1) of a jump in each coefficient that can, and then in any
+
+
+def _piles(jumps: Array, jumpers: Integers) -> tuple[Integers, Array]:
+    """Each jump's date, and how many jumps of that date move each coefficient, and then any."""
+    dates, moves = jumps[:, 0].astype(np.intp), jumps[:, 1 + jumpers] > 0
+    return dates, (dates[:, None] == dates) @ np.column_stack([moves, np.ones(len(dates))])
 
 
 def dates_of(given: Conditionals) -> Dates:
@@ -54,10 +60,11 @@ def dates_of(given: Conditionals) -> Dates:
             )
             share = (count + 1 if left_out == count else 1) / (1 + math.exp(-max(gain, -700)) / JUMP_ODDS)
             expected += share * own[-1][0]
-            if len(others):  # several jumps in one period share its chance
-                dates, moves = others[:, 0].astype(np.intp), others[:, 1 + s.jumpers] > 0
-                rivals = (dates[:, None] == dates) @ np.column_stack([moves, np.ones(len(dates))])
-                shared[dates] += share * (own[-1][0, dates] @ moved) * rivals / (1 + rivals)
+            if len(others):  # only a jump that is alone in its period adds to the chance in this way
+                dates, piled = _piles(others, s.jumpers)
+                shared[dates] += share * (own[-1][0, dates] @ moved) * (piled > 0)
+        dates, piled = _piles(jumps, s.jumpers)
+        shared[dates] -= piled > 1
     expected /= len(picks)
     return Dates(expected, np.clip(expected @ moved - shared / len(picks), 0, 1))
 

@@ -138,7 +138,7 @@ def burn_in(chains: list[Chain], sweeps: int) -> None:
 def _plan(chains: list[Chain], quantile: float = 0.5) -> None:
     share = float(np.median([chain.noise_share(quantile) for chain in chains]))
     # Jumps wait for the first plan: before the tails have settled, two could fence in an outlier and stick.
-    jump_moves = JUMP_MOVES + 2 * round(np.mean([len(chain.jumps) for chain in chains]) / 2)
+    jump_moves = JUMP_MOVES + round(np.mean([len(chain.jumps) for chain in chains]))
     for chain in chains:
         chain.plan(share)
         chain.jump_moves = jump_moves if len(chain.system.jumpers) else 0

@@ -36,7 +36,7 @@ FEW_DRIFTS, MANY_DRIFTS, FEW_MOVES = 5, 12, 2
 SHARED, FAINT = 0.75, 0.3
 BUMPS = 6
 # In a sweep: the fewest steps on the jumps, drifts switched, and steps on the paces.
-JUMP_MOVES, SWITCHES, PACE_MOVES = 3, 4, 8
+JUMP_MOVES, SWITCHES, PACE_MOVES = 2, 4, 8
 LOST = (
     'q = "bayes" has lost its accuracy on these data: some rows are fitted all but exactly. '
     'Drop those rows, or use "volatility", "constant".'
