@@ -53,5 +53,6 @@ def test_the_report_and_the_path():
 def test_the_other_model():
     table = f.TVP_REPORT(Y, X, None, *COMMON, "ylags", 1)
     quotes("recovers, and ends at #.", labelled(table)["pce, last"][0])
-    assert "on pce fell" in labelled(table)["Verdict"][3]
+    slope = [row[1] for row in f.TVP_SMOOTH(Y, X, "bayes", "const", True, "ylags", 1)[2:]]
+    assert min(slope) < min(slope[0], slope[-1]) - 0.15
     assert any("lag 1" in row[4] and "rests on the drift" in row[4] for row in table if row[0] == "Warning")

@@ -8,7 +8,7 @@ Style = Mapping[str, Any]  # XlsxWriter's format properties
 NAVY, ORANGE, TEAL, PLUM = "#17375E", "#D1681A", "#1F8A84", "#8E3B73"
 INK, GREY, RULE, WHITE, RED = "#222B35", "#69737F", "#D5DAE0", "#FFFFFF", "#B3261E"
 STEEL = "#7F9CC0"
-SHADE, PALE, INPUT_FILL = "#C5D6EA", "#EAF0F7", "#FFF8DC"
+PALE, INPUT_FILL = "#EAF0F7", "#FFF8DC"
 SERIES_COLOURS = (NAVY, ORANGE, TEAL, PLUM)
 
 FONT = "Calibri"
