@@ -13,6 +13,7 @@ SUBJECTS = {
     "Sant": "GLS, filter and smoother side by side; a drifting intercept",
     "Pollock": "recursive, rolling, discounted and Kalman estimates of Okun's law",
     "VAR": "US monetary policy in a VAR: responses with bands, volatilities and spillovers",
+    "Models": "r*, an output gap and a nowcast, from equations that you can edit",
     "Blank": "for your own data: paths, warnings, tests and forecasts",
 }
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from addin.files import write_file
 from tvp_engine.support.threads import one_thread
 from workbook_templates import origin
-from workbook_templates.books import var
+from workbook_templates.books import models, var
 from workbook_templates.books.own_data import describe_blank
 from workbook_templates.books.papers import ito, oya, pollock, sant, sarris
 from workbook_templates.books.recipes import workbook as recipes
@@ -22,6 +22,7 @@ DESCRIPTIONS: dict[str, Callable[[], Book]] = {
     "Sant": sant.describe,
     "Pollock": pollock.describe,
     "VAR": var.describe,
+    "Models": models.describe,
     "Blank": describe_blank,
 }
 

@@ -19,7 +19,7 @@ from workbook_templates.xlsx.sheets import NOTICE_ROW
 
 ACROSS_MACHINES = 1e-5  # where a search for a maximum stops depends on the last digits
 # These use "bayes", and a processor's rounding decides which path a chain takes.
-SIMULATED = ("Recipes", "VAR", "Blank")
+SIMULATED = ("Recipes", "VAR", "Models", "Blank")
 _RELATION = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
 # openpyxl takes ten times as long. test_built_copies.py holds this reader to it.
 _SAVED_CELL = re.compile(
