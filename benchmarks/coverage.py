@@ -7,6 +7,7 @@ import numpy as np
 
 import tvp_engine
 from benchmarks.timing import best_times, duration, print_table, sample
+from tvp_engine.model.from_python import Drift
 
 PERIODS, SAMPLES = 100, 400
 
@@ -14,12 +15,13 @@ PERIODS, SAMPLES = 100, 400
 def _coverage(drift: float) -> list[str]:
     generator = np.random.default_rng(0)
     held = []
+    methods: list[tuple[Drift, str]] = [(drift, "path"), ("ml", "path"), ("mue", "path"), ("ml", "q")]
     for seed in range(SAMPLES):
         X = np.column_stack([np.ones(PERIODS), generator.standard_normal(PERIODS)])
         path = np.cumsum(np.sqrt(drift) * generator.standard_normal((PERIODS, 2)), axis=0)
         y = (X * path).sum(axis=1) + generator.standard_normal(PERIODS)
         row = []
-        for q, uncertainty in ((drift, "path"), ("ml", "path"), ("mue", "path"), ("ml", "q")):
+        for q, uncertainty in methods:
             found = tvp_engine.draw(y, X, q, seed=seed, uncertainty=uncertainty)
             row.append(((found.pointwise_lower <= path) & (path <= found.pointwise_upper)).mean())
             row.append(((found.lower <= path) & (path <= found.upper)).all(axis=0).mean())

@@ -7,10 +7,12 @@ import numpy as np
 
 import tvp_engine
 from benchmarks.timing import print_table
+from tvp_engine.model.from_python import Method
 from tvp_engine.support.data import Array
 
 PERIODS, SAMPLES, STEP = 120, 100, 0.025
 CONDITIONS = {"free": None, "sum": "sum = 1", "sum and bounds": "sum = 1; all >= 0"}
+RUNS: list[tuple[Method, int, int]] = [("ml1", SAMPLES, 3), ("ml", SAMPLES, 3), ("bayes", SAMPLES // 5, 2)]
 STARTS = {"two at or near zero": (0.4, 0.3, 0.27, 0.03, 0.0), "all inside": (0.2,) * 5}
 
 
@@ -25,7 +27,7 @@ def fund(seed: int, start: tuple[float, ...], periods: int = PERIODS) -> tuple[A
     return (X * weights).sum(axis=1) + random.standard_normal(periods), X, np.array(weights)
 
 
-def _accuracy(start: tuple[float, ...], q: str, impose: str | None, samples: int) -> list[str]:
+def _accuracy(start: tuple[float, ...], q: Method, impose: str | None, samples: int) -> list[str]:
     found = []
     for seed in range(samples):
         y, X, truth = fund(seed, start)
@@ -39,7 +41,7 @@ def _accuracy(start: tuple[float, ...], q: str, impose: str | None, samples: int
 
 def _rows() -> Iterator[list[str]]:
     for world, start in STARTS.items():
-        for q, samples, count in (("ml1", SAMPLES, 3), ("ml", SAMPLES, 3), ("bayes", SAMPLES // 5, 2)):
+        for q, samples, count in RUNS:
             for name, impose in list(CONDITIONS.items())[:count]:
                 yield [world, q, name, *_accuracy(start, q, impose, samples)]
 

@@ -50,7 +50,7 @@ def _smart_app_control(registry: Registry, python_runs: bool) -> Check:
         return name, True, "off"
     cause = "It is on, and blocks unsigned files that it does not know, such as those of scipy and xlwings."
     cure = f"It allows no exceptions: turn it off under Windows Security > App & browser control, {_LITE}"
-    return name, python_runs, f"{cause} {'So far it lets them run. ' * python_runs}{cure}"
+    return name, python_runs, f"{cause} {'So far it lets them run. ' if python_runs else ''}{cure}"
 
 
 def excel_program(registry: Registry) -> Path | None:

@@ -10,7 +10,7 @@ from tvp_engine.autoregressions.system import System
 from tvp_engine.estimation.notes import cautions
 from tvp_engine.findings import Finding, Severity, cure, note, warning
 from tvp_engine.support.data import Array
-from tvp_engine.support.plurals import counted
+from tvp_engine.support.words import counted
 
 # A band is of little use once it is this many times as wide as one that would have held as large a share of
 # the series' past changes over that many periods.

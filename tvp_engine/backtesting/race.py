@@ -36,7 +36,7 @@ from tvp_engine.model.spec import Model
 from tvp_engine.model.vintages import periods_of_rows
 from tvp_engine.support.cache import Cache, content_key
 from tvp_engine.support.data import Integers, Labelled, probability, quiet
-from tvp_engine.support.plurals import counted
+from tvp_engine.support.words import counted
 
 MOST_BY_DEFAULT = 250  # periods forecast when `first` is left out: a year of days, and a bound on the time
 # For one method, a few minutes: forecasts x rows x states squared, and forecasts x horizon.

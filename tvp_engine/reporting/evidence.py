@@ -145,8 +145,8 @@ def judge(
         status = Status.UNTESTED if math.isnan(evidence.p_value) else Status.STEADY
         return Judgement(status, p_values=tuple(p_values.tolist()))
     moved = (p_values <= size) | trending
-    if odds is not None and not evidence.rivals:
-        moved |= odds >= STRONG
+    if odds is not None:  # where a rival could have made them, the tests must at least lean the same way
+        moved |= (odds >= STRONG) & ((p_values <= 2 * size) | (not evidence.rivals))
     suspects = np.zeros(k, dtype=bool)
     if not moved.any():
         suspects = ~suspects if change is None or not (change.alone <= size).any() else change.alone <= size

@@ -7,7 +7,7 @@ import numpy as np
 from tvp_engine.findings import Finding, Severity, listed, short
 from tvp_engine.reporting.evidence import Status
 from tvp_engine.reporting.subject import Subject, capital, figure
-from tvp_engine.reporting.verdicts import by_effect, extremes, may_have_changed, move, shown_p, verdict
+from tvp_engine.reporting.verdicts import clearest_first, extremes, may_have_changed, move, shown_p, verdict
 from tvp_engine.support.data import Array
 
 DRAWS, DATES = 400, 30  # behind the band of a change
@@ -51,7 +51,7 @@ def _band(subject: Subject, j: int, lower: float, upper: float) -> str:
 
 def _coefficients(subject: Subject) -> Iterator[str]:
     judgement, every = subject.judgement, tuple(range(len(subject.model.names)))
-    moved = [j for j in by_effect(subject, judgement.moved) if subject.does_move[j]]
+    moved = [j for j in clearest_first(subject, judgement.moved) if subject.does_move[j]]
     if moved and subject.evidence and subject.evidence.p_value <= subject.size:
         # The verdict would only say the next sentence first.
         yield f"The data show that there was a change ({shown_p(subject.evidence.p_value)})."
@@ -61,7 +61,7 @@ def _coefficients(subject: Subject) -> Iterator[str]:
         yield from _history(subject, j, "")
     if moved[MOST_TOLD:]:
         yield f"{capital(listed([subject.name(j) for j in moved[MOST_TOLD:]], 3))} moved too."
-    rest = [j for j in by_effect(subject, every) if j not in moved]
+    rest = [j for j in clearest_first(subject, every) if j not in moved]
     # Where the verdict is open, a path that plainly goes somewhere is told, as the model's and not as a fact.
     is_open = judgement.status in (Status.UNSETTLED, Status.EXACT_FIT, Status.UNTESTED)
     shown = [j for j in rest if (is_open or j in judgement.suspects) and _goes_somewhere(subject, j)][:2]
@@ -222,7 +222,7 @@ def _breaks(subject: Subject) -> Iterator[str]:
         return subject.when(min(int(np.searchsorted(subject.periods, period)), len(subject.periods) - 1))
 
     for each in (each for each in found if each in likeliest):
-        j = by_effect(subject, each.coefficients)[0]
+        j = clearest_first(subject, each.coefficients)[0]
         size, others = each.sizes[each.coefficients.index(j)], len(each.coefficients) - 1
         window = (
             f"in {when(each.first)}"

@@ -54,11 +54,11 @@ def main_move(subject: Subject, j: int) -> str:
     return f"{subject.name(j)} moved, though {flat}"
 
 
-def by_effect(subject: Subject, coefficients: tuple[int, ...]) -> list[int]:
-    """Slopes before the intercept, and among them the one whose move does most to y first."""
-    rows = subject.stated.rows
-    effects = np.ptp(subject.bands[:, :, 0], axis=0) * rows.Z[rows.observed, : len(rows.names)].std(axis=0)
-    return sorted(coefficients, key=lambda j: -effects[j])
+def clearest_first(subject: Subject, coefficients: tuple[int, ...]) -> list[int]:
+    """Slopes before the intercept, and among them the one that moves most for the width of its band first."""
+    bands = subject.bands
+    clearness = np.ptp(bands[:, :, 0], axis=0) / np.median(np.ptp(bands[:, :, 1:], axis=2), axis=0)
+    return sorted(coefficients, key=lambda j: (subject.model.has_constant and not j, -clearness[j]))
 
 
 def either(subject: Subject, coefficients: tuple[int, ...]) -> str:
@@ -98,7 +98,7 @@ def verdict(subject: Subject) -> str:
             f"{opening}, but the data cannot tell {either(subject, judgement.suspects)}.",
             f"{opening}, but the data cannot tell which of them moved.",
         )
-    first, *others = by_effect(subject, judgement.moved)
+    first, *others = clearest_first(subject, judgement.moved)
     lead = f"{opening}: {main_move(subject, first)}"
     if not others:
         return f"{lead}."

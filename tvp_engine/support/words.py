@@ -1,4 +1,4 @@
-"""A word that the user typed as one of a few choices, or a refusal that knows what people mean."""
+"""A word that the user typed as one of a few choices, a refusal that knows what people mean, and plurals."""
 
 import difflib
 import re
@@ -80,3 +80,7 @@ def one_of(
     meant = text.lower() if text.lower() in written else nearest(text, list(written))
     hint = f"Did you mean {written[meant]}?" if meant else f"Use one of: {', '.join(choices)}."
     raise InputError(f'Unknown {name} "{text[:40]}". {hint}')
+
+
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"

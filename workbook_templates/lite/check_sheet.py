@@ -65,7 +65,11 @@ class _Cells:
     def call(self, top: int, bottom: int, formula: str) -> None:
         for row in range(top, bottom + 1):
             for address in (f"C{row}", f"D{row}"):
-                array = f'<f t="array" ref="C{top}:D{bottom}">{escape(formula)}</f>' * (address == f"C{top}")
+                array = (
+                    f'<f t="array" ref="C{top}:D{bottom}">{escape(formula)}</f>'
+                    if address == f"C{top}"
+                    else ""
+                )
                 self.put(address, _NOTE, "e", f"{array}<v>#N/A</v>")
 
     def rows(self) -> str:
@@ -127,7 +131,9 @@ def _add_styles(package: Package) -> int:
         font = {**style.BASE, **look}
         size, colour = f'<sz val="{font["font_size"]}"/>', f'<color rgb="FF{font["font_color"][1:]}"/>'
         package.append(
-            part, "fonts", f'<font>{"<b/>" * ("bold" in font)}{size}{colour}<name val="{style.FONT}"/></font>'
+            part,
+            "fonts",
+            f'<font>{"<b/>" if "bold" in font else ""}{size}{colour}<name val="{style.FONT}"/></font>',
         )
         package.append(
             part,

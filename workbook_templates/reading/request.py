@@ -136,7 +136,3 @@ def alternatives(items: Sequence[str], most: int = 4) -> str:
 def listed(items: Sequence[object], most: int = 4) -> str:
     rest = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(str, items[:most])) + rest
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -75,4 +75,4 @@ def _is_refusal(table: list[list[Any]]) -> bool:
 
 
 def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}" + "s" * (number != 1)
+    return f"1 {noun}" if number == 1 else f"{number} {noun}s"

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 
 from addin.number_text import is_gap
 from tvp_engine.errors import InputError
+from tvp_engine.support.words import counted
 from workbook_templates.reading.names import TIME_WORDS, VALUE_WORDS, folded, spellings, tidy
-from workbook_templates.reading.request import Cell, counted, listed, quoted
+from workbook_templates.reading.request import Cell, listed, quoted
 from workbook_templates.reading.tables.grids import Grid, find_grids
 from workbook_templates.reading.tables.printed_numbers import is_number
 from workbook_templates.reading.tables.table import Table

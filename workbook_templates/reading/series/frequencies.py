@@ -10,8 +10,9 @@ from addin.times.period_labels import MONTHS_IN
 from addin.times.period_readings import NUMBERED, Period
 from tvp_engine.errors import InputError
 from tvp_engine.support.spacing import month_numbers, month_step, usual_step
+from tvp_engine.support.words import counted
 from workbook_templates.reading.names import typed
-from workbook_templates.reading.request import Request, counted, listed
+from workbook_templates.reading.request import Request, listed
 from workbook_templates.reading.series.calendar import months_later, period_around, periods_between
 from workbook_templates.reading.series.carrying import carried_onto, periods_of
 from workbook_templates.reading.series.spacing import DAYS_IN, at_own_frequency, is_list_of_dates, usual_unit

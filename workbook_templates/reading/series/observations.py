@@ -10,11 +10,12 @@ from addin.number_text import proven_marks
 from addin.times.period_readings import NUMBERED, Period
 from tvp_engine.errors import InputError
 from tvp_engine.support.data import Array
+from tvp_engine.support.words import counted
 from workbook_templates.reading.lookup.advice import repeated_period
 from workbook_templates.reading.lookup.choices import Choice
 from workbook_templates.reading.lookup.selection import Selection
 from workbook_templates.reading.names import folded, tidy, typed
-from workbook_templates.reading.request import Request, counted, listed, quoted
+from workbook_templates.reading.request import Request, listed, quoted
 from workbook_templates.reading.series.sample import span
 from workbook_templates.reading.series.spacing import at_own_frequency, usual_unit
 from workbook_templates.reading.series.timeline import (

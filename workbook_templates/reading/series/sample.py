@@ -6,8 +6,9 @@ import numpy as np
 
 from tvp_engine.errors import InputError
 from tvp_engine.support.data import Array
+from tvp_engine.support.words import counted
 from workbook_templates.dataset import OwnData, Published, Variable
-from workbook_templates.reading.request import Request, counted, listed
+from workbook_templates.reading.request import Request, listed
 from workbook_templates.reading.series.formulas import lagged, reach, values_of
 from workbook_templates.reading.series.spacing import usual_unit
 from workbook_templates.reading.series.values import ADJECTIVES, Series

@@ -19,7 +19,8 @@ from tvp_engine.support.spacing import (
     skipped_times,
     usual_step,
 )
-from workbook_templates.reading.request import Request, counted, listed
+from tvp_engine.support.words import counted
+from workbook_templates.reading.request import Request, listed
 from workbook_templates.reading.series.values import ADJECTIVES, Series, label_of, shown_time
 
 DAYS_IN = {"day": 1, "week": 7, "month": 30, "quarter": 91, "half": 182, "year": 365}

@@ -13,7 +13,8 @@ from addin.times.periods import PLURALS, NotATime, Times, evenly_spaced_order, r
 from tvp_engine.errors import InputError
 from tvp_engine.support.data import Array
 from tvp_engine.support.spacing import first_days, month_numbers
-from workbook_templates.reading.request import Cell, Request, counted, quoted
+from tvp_engine.support.words import counted
+from workbook_templates.reading.request import Cell, Request, quoted
 from workbook_templates.reading.series.spacing import DAYS_IN
 from workbook_templates.reading.series.values import ADJECTIVES, FREQUENCIES, Series, label_of, shown_time
 

@@ -9,9 +9,9 @@ from addin.number_text import is_gap
 from addin.times.period_labels import LABEL_WORDS, parse_label
 from tvp_engine.errors import InputError
 from tvp_engine.support.data import Array
-from tvp_engine.support.words import nearest
+from tvp_engine.support.words import counted, nearest
 from workbook_templates.reading.names import SUMMARY, advised, folded
-from workbook_templates.reading.request import Cell, counted, listed, quoted
+from workbook_templates.reading.request import Cell, listed, quoted
 from workbook_templates.reading.tables.printed_numbers import is_number
 from workbook_templates.reading.tables.table import Table
 

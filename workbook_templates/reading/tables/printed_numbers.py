@@ -20,7 +20,8 @@ from addin.number_text import (
 from addin.parsing import error_name
 from tvp_engine.errors import InputError
 from tvp_engine.support.data import Array
-from workbook_templates.reading.request import Cell, Request, counted, listed, quoted
+from tvp_engine.support.words import counted
+from workbook_templates.reading.request import Cell, Request, listed, quoted
 
 UNCALCULATED = "=?"  # stands for a formula that was saved without its value
 

@@ -6,8 +6,9 @@ from itertools import groupby, zip_longest
 
 from addin.number_text import is_gap
 from tvp_engine.errors import InputError
+from tvp_engine.support.words import counted
 from workbook_templates.reading.names import folded, tidy
-from workbook_templates.reading.request import Cell, Request, Sheet, counted
+from workbook_templates.reading.request import Cell, Request, Sheet
 from workbook_templates.reading.tables.data_rows import flag_rows, numeric_rows, timed_rows
 from workbook_templates.reading.tables.header import Header
 from workbook_templates.reading.tables.merged_cells import filled_down, with_eras, with_split_headings
