@@ -50,7 +50,7 @@ def _finish_step(Phi: Array, links: Integers, B: Array, half: Array, c: int) -> 
 
 
 @kernel
-def _tidy(B: Array, c: int) -> None:
+def tidy(B: Array, c: int) -> None:
     for i in range(unsigned(len(B))):
         for j in range(i):
             B[i, c + j] = B[j, c + i]
@@ -77,7 +77,7 @@ def forward(
                 _multiply(Phi, links, B, half)
                 _finish_step(Phi, links, B, half, c)
             if t % FLUSH_EVERY == 0:
-                _tidy(B, c)
+                tidy(B, c)
             for i in range(m):
                 add(B, i, Q, i, 1.0)
         for row in range(unsigned(first[t]), unsigned(first[t + 1])):
@@ -173,7 +173,7 @@ def backward(
                 in_Phi[i, watched[slot]] += g[0, c + i] - dot(C, i, g, 0, c)
             _finish_step(PhiT, links, C, half, c)
         if t % FLUSH_EVERY == 0:
-            _tidy(C, c)
+            tidy(C, c)
     return in_noise / 2
 
 
@@ -217,7 +217,7 @@ def _product(A: Array, B: Array, out: Array, size: int) -> None:
 
 
 @kernel
-def _build_up(Phi: Array, P: Array, work: Array, size: int) -> None:
+def build_up(Phi: Array, P: Array, work: Array, size: int) -> None:
     """In the leading `size` rows and columns, P becomes the sum over n of Phi^n P Phi'^n."""
     power, first, second = work[0], work[1], work[2]
     for i in range(size):
@@ -273,7 +273,7 @@ def _set_up(
                 total += matrices[m * (m + s) + i] * variances[s] * matrices[m * (m + s) + j]
             Q[i, c + j] = square[2, i, j] = total
         typical += Q[i, c + i] * sizes[0, i]
-    _build_up(square[0], square[2], square[6:], stationary)
+    build_up(square[0], square[2], square[6:], stationary)
     for i in range(m):
         for j in range(B.shape[1]):
             B[i, j] = start[i, j]
@@ -294,7 +294,7 @@ def _chain(
             in_start[i, j] = -C[i, c + j]
             for column in range(c):
                 in_start[i, j] += C[i, column] * C[j, column]
-    _build_up(square[1], in_start, square[6:], stationary)
+    build_up(square[1], in_start, square[6:], stationary)
     _product(square[0], square[2], square[6], stationary)
     for i in range(m):
         for j in range(m):

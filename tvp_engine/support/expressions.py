@@ -205,7 +205,7 @@ class _Parser:
             raise self.refusal(f"{unknown} A name that holds brackets goes between [ and ]") from None
         arguments, counts = self.closed(single=False), self.functions[name]
         if len(arguments) not in counts:
-            wanted = f"{' or '.join(map(str, counts))} argument{'s' * (max(counts) != 1)}"
+            wanted = f"{' or '.join(map(str, counts))} {'argument' if max(counts) == 1 else 'arguments'}"
             raise self.refusal(f"{name} takes {wanted}, and has {len(arguments)}")
         return Function(name, arguments)
 

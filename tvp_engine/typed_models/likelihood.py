@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from tvp_engine.estimation.fast_likelihood import _build_up, _tidy, backward, forward, regress
+from tvp_engine.estimation.fast_likelihood import backward, build_up, forward, regress, tidy
 from tvp_engine.kernels.compiled import kernel
 from tvp_engine.kernels.simd import add_outer, aligned, dot, padded, scale
 from tvp_engine.kernels.steps import FLUSH_EVERY
@@ -54,7 +54,7 @@ def _filter(
         if not loss < MOST_LOSS:
             return 0.0, np.inf
         if t % FLUSH_EVERY == 0:
-            _tidy(B, c)
+            tidy(B, c)
         for i in range(m):
             scale(history, t * m + i, B, i, 1.0)
     return logarithm, loss
@@ -105,7 +105,7 @@ def _adjoint(
             slopes[entries[e, 2] + t * entries[e, 3]] += found[i, j] * (sign if e < groups[1] else sign / 2)
             found[i, j] = 0.0
         if t % FLUSH_EVERY == 0:
-            _tidy(C, c)
+            tidy(C, c)
 
 
 class _Pass:
@@ -239,7 +239,7 @@ class Likelihood:
         if self.excess:
             built, fresh = self._variances(self.start[:size, c : c + size])
             in_shocks[:size, :size] -= np.diag(self.weights) * self.excess / built
-        _build_up(transition.T.copy(), in_shocks, np.empty((3, size, size)), size)
+        build_up(transition.T.copy(), in_shocks, np.empty((3, size, size)), size)
         in_transition[:size, :size] = (
             2 * in_shocks[:size, :size] @ transition @ self.start[:size, c : c + size]
         )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tvp_engine.errors import InputError
-from tvp_engine.estimation.fast_likelihood import FADED, _build_up
+from tvp_engine.estimation.fast_likelihood import FADED, build_up
 from tvp_engine.limits import MAX_STORED_NUMBERS, require_at_most
 from tvp_engine.model.blocks import Block
 from tvp_engine.model.identify import identify
@@ -213,7 +213,7 @@ class System:
         """The mean and covariance of the stationary slots; None if they are not stable here."""
         size = self.stationary
         covariance, work = shocks[:size, :size].copy(), np.zeros((3, size, size))
-        _build_up(transition, covariance, work, size)
+        build_up(transition, covariance, work, size)
         if not np.abs(work[0]).max(initial=0.0) < FADED:
             return None
         mean = np.zeros(size)
