@@ -6,7 +6,7 @@ from pathlib import Path
 BUILT = Path(__file__).with_name("built")
 
 SUBJECTS = {
-    "Recipes": "ten jobs, from a drifting beta to an output gap, each with its formula",
+    "Recipes": "fifteen jobs, from a drifting beta to an output gap, each with its formula",
     "Oya": "Japan's Phillips curve, printed beside recomputed",
     "Ito": "the drifting autocorrelation of stock returns, and the weights behind it",
     "Sarris": "structures of drift, the likelihood, and which structure the data favour",

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -25,6 +26,7 @@ from tvp_engine.bayes.system import System
 from tvp_engine.errors import InputError
 from tvp_engine.model.bayes_options import Settings
 from tvp_engine.support.data import Array, Integers
+from tvp_engine.support.threads import on_every_core
 
 CHAINS = 4
 DEFAULT_DRAWS, FEWEST_DRAWS, MOST_DRAWS = 1000, 200, 20_000  # kept. More paths than this share them
@@ -128,9 +130,11 @@ def watched_points(system: System, points: int = WATCHED_POINTS) -> Integers:
 
 
 def burn_in(chains: list[Chain], sweeps: int) -> None:
+    def tune(tuning: float, number: int) -> None:
+        chains[number].run(sweeps // len(TUNING), np.zeros((0, 2), dtype=np.intp), tuning=tuning)
+
     for tuning in TUNING:
-        for chain in chains:
-            chain.run(sweeps // len(TUNING), np.zeros((0, 2), dtype=np.intp), tuning=tuning)
+        on_every_core(partial(tune, tuning), len(chains))
         if tuning != TUNING[-1]:
             _plan(chains)
 
@@ -165,14 +169,17 @@ class _Records:
         """From draw `begin` on, with about `thin` sweeps for each. Returns the sweeps that were made."""
         edges, sweeps = np.cumsum([part.shape[2] for part in self.parts[:-1]]), 0
         piece, whole = max(PIECE_NUMBERS // int(edges[-1]), 2), int(thin)
-        for number, chain in enumerate(self.chains):
-            for at in range(begin, self.length, piece):
-                count = min(piece, self.length - at)
-                made = math.ceil(count * thin / whole)
-                records = chain.run(made * whole, self.watched, whole)[_spaced(made, count)]
-                for part, values in zip(self.parts, np.split(records, edges, axis=1), strict=True):
-                    part[number, at : at + count] = values
-                sweeps += made * whole
+
+        def record(at: int, number: int) -> int:
+            count = min(piece, self.length - at)
+            made = math.ceil(count * thin / whole)
+            records = self.chains[number].run(made * whole, self.watched, whole)[_spaced(made, count)]
+            for part, values in zip(self.parts, np.split(records, edges, axis=1), strict=True):
+                part[number, at : at + count] = values
+            return made * whole
+
+        for at in range(begin, self.length, piece):
+            sweeps += sum(on_every_core(partial(record, at), len(self.chains)))
         return sweeps
 
     def thin_out(self) -> int:

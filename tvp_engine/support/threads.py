@@ -4,6 +4,7 @@ import contextlib
 import functools
 import os
 import sys
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
@@ -27,14 +28,15 @@ def one_thread() -> contextlib.AbstractContextManager[Any]:
 
 
 Value = TypeVar("Value")
+_WORKER = "tvp-core"
 
 
 def on_every_core(work: Callable[[int], Value], count: int) -> list[Value]:
     """`work` for each piece. Each has its own random numbers, so the threads change no result."""
     workers = 1 if sys.platform == "emscripten" else min(count, os.cpu_count() or 1)
-    if workers == 1:
+    if workers == 1 or threading.current_thread().name.startswith(_WORKER):  # the cores are all in use
         return [work(index) for index in range(count)]
-    pool = ThreadPoolExecutor(workers)
+    pool = ThreadPoolExecutor(workers, _WORKER)
     try:  # the last piece is the largest, so it starts first
         started = [pool.submit(quiet(work), index) for index in reversed(range(count))]
         return [each.result() for each in reversed(started)]

@@ -268,3 +268,11 @@ def few_sweeps():
         chain.plan(0.0)
         found += chain.run(4, sampling.watched_points(chain.system), 4)[0].tolist()
     return found
+
+
+def test_the_draws_do_not_depend_on_the_number_of_cores(monkeypatch):
+    y, found = np.random.default_rng(0).standard_normal(40), []
+    for cores in (1, 3):
+        monkeypatch.setattr("os.cpu_count", lambda cores=cores: cores)
+        found.append(sampled(specify(y, None, "bayes", None, {}), Settings(draws=200)).mean)
+    assert np.array_equal(*found)
