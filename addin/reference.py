@@ -80,8 +80,7 @@ class _Glossary:
 def _section(function: WorksheetFunction, glossaries: tuple[_Glossary, ...]) -> Iterator[str]:
     yield f"## {function.name}\n"
     yield f"`{function.signature}`\n"
-    if function.details:
-        yield f"{function.details}\n"
+    yield f"{function.summary} {function.details}".rstrip() + "\n"
     yield f"    {function.example}\n"
     _, options, outputs = glossaries  # the signature names the arguments
     sentences = []
@@ -107,7 +106,7 @@ def reference() -> str:
     )
     parts = [
         INTRODUCTION,
-        *_table(("function", "returns"), ((_link(name), each.summary) for name, each in FUNCTIONS.items())),
+        ", ".join(map(_link, FUNCTIONS)) + "\n",
         *arguments.shared(),
         "## Model options\n",
         *options.explain("model options", _option_rows(MODEL_OPTIONS)),
