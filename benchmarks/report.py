@@ -22,6 +22,7 @@ from tvp_engine.reporting.verdicts import extremes
 SAMPLES, WHOLE_REPORTS, FOLLOWED = 200, 40, 5
 FIRST_SEED = 3000  # the earlier ones served in choosing the tests
 EVERY = worlds.CONSTANT | worlds.CHANGING
+SLOPES = {"a predictive regression": 0.0, "a local projection": 0.66}  # the truth, where drift can hide it
 SOUND = ("plain noise", "the slope takes steps of 0.15", "the intercept takes steps of 0.15")
 
 
@@ -53,6 +54,11 @@ def whole_reports(world: str, count: int, q: str = "bayes") -> Counter[str]:
         warned = [each.code for each in found if each.severity is Severity.WARNING]
         said.update([*warned, *(each.code for each in found if each.code == "sudden_change")])
         said["any warning"] += bool(warned)
+        if world in SLOPES:
+            _, lower, upper = subject.bands[:, 1].T
+            misled = np.mean((lower > SLOPES[world]) | (upper < SLOPES[world])) > 0.5
+            said["misled"] += misled
+            said["misled and told"] += misled and "rests_on_drift" in warned
         for j in subject.judgement.moved if truth is not None else ():
             path, reach = subject.bands[:, j, 0], reach_of_change(subject, j)
             start, end = extremes(subject, j)
@@ -78,10 +84,15 @@ def followed_cures(world: str, count: int, q: str) -> Counter[tuple[str, bool]]:
 
 def _whole_rows() -> Iterator[list[str]]:
     shifts = ("the intercept shifts by 1.5 sd", "the same, and x has a mean of 6")
-    for world in (*SOUND, *shifts, "a predictive regression", "a local projection"):
+    for world in (*SOUND, *shifts, *SLOPES):
         said = whole_reports(world, WHOLE_REPORTS)
         counts = (said[each] for each in ("any warning", "rests_on_drift", "sudden_change", "wrong blame"))
-        yield [world, *map(str, counts), f"{said['held']} of {said['bands']}"]
+        yield [
+            world,
+            *map(str, counts),
+            f"{said['held']} of {said['bands']}",
+            f"{said['misled and told']} of {said['misled']}",
+        ]
 
 
 def run() -> None:
@@ -94,6 +105,7 @@ def run() -> None:
         "sudden",
         "wrong blame",
         "band held",
+        "told, where the band mostly misses the true slope",
     ]
     print_table(header, _whole_rows())
     outcomes = sum(

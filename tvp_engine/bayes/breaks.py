@@ -70,11 +70,11 @@ def dates_of(given: Conditionals) -> Dates:
 
 
 def probabilities(given: Conditionals, dates: Dates) -> Array:
-    """(T, k). Outside the observed span, jumps come at the sample's rate."""
+    """(T, k). None is counted up to the first observation. After the last they come at the sample's rate."""
     s = given.system
     found = np.zeros((s.rows.periods, len(s.rows.names)))
     rate = given.jump_rates(given.picks(len(given.kept.theta))).mean()
-    found[1:, s.jumpers] = rate * (s.places[:, -1] @ (s.places[:, s.jumpers] > 0))
+    found[s.begin + 1 :, s.jumpers] = rate * (s.places[:, -1] @ (s.places[:, s.jumpers] > 0))
     found[s.begin + 1 : s.begin + s.periods, s.jumpers] = dates.chances[1:, :-1]
     return found
 

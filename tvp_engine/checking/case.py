@@ -1,5 +1,6 @@
 """A fitted regression, as the checks see it."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -108,7 +109,7 @@ class Case:
         """The largest of some rows, by their labels."""
         order, chosen = self.stated.sample.order, np.sort(rows[np.argsort(-sizes)[:MOST_LISTED]])
         own = self._order[chosen] if order is None else order[self._order[chosen]]
-        labels = list(dict.fromkeys(self.label(row) for row in own.tolist()))
+        labels = list(dict.fromkeys(as_time(self.label(row)) for row in own.tolist()))
         more = [f"{len(rows) - MOST_LISTED:,} more"] if len(rows) > MOST_LISTED else []
         return listed(labels + more)
 
@@ -123,6 +124,11 @@ def labeller(model: Model, time: Iterable[object] | None = None) -> Label:
 
 def _among(labels: Sequence[object], row: int) -> str:
     return str(labels[row]).removesuffix(" 00:00:00").removesuffix(".0")[:24]
+
+
+def as_time(label: str) -> str:
+    """A small number alone would not read as a time in a sentence."""
+    return f"period {label}" if re.fullmatch(r"-?\d{1,3}", label) else label
 
 
 def numbered(row: int) -> str:

@@ -24,6 +24,11 @@ LEVERAGE, LEVERAGE_OVER_MEAN = 0.075, 5.0  # a row's weight in its own OLS fit, 
 MOVED = 1.0  # standard errors by which a few rows must move the path to undermine it
 SEASONS = (4, 12)
 GRAVEST = ("no_convergence", "exact_fit", "rests_on_drift")
+_SAYS_THE_SAME = (
+    ("exact_fit", "drift_or_errors"),
+    ("seasonality", "drift_or_errors"),
+    ("drift_or_errors", "autocorrelation"),
+)
 _LEFT_OUT = 1e8  # times the variance of y: a row with this much noise counts for nothing
 
 
@@ -43,10 +48,9 @@ def checks(case: Case) -> Iterator[Finding]:
 
 def gravest_first(findings: Iterable[Finding]) -> list[Finding]:
     found = list(findings)
-    if any(
-        each.code in ("autocorrelation", "exact_fit") and each.severity is Severity.WARNING for each in found
-    ):
-        found = [each for each in found if each.code != "drift_or_errors"]  # it would say the same again
+    for code, repeated in _SAYS_THE_SAME:
+        if any(each.code == code for each in found):
+            found = [each for each in found if each.code != repeated]
     return sorted(
         found, key=lambda each: (each.severity is Severity.NOTE, (*GRAVEST, each.code).index(each.code))
     )
@@ -88,16 +92,15 @@ def _exact_fit(case: Case) -> Iterator[Finding]:
 
 
 def _cures_of_exact_fit(case: Case) -> list[Cure]:
-    if case.source is None:
-        return []
-    if case.source.x_names or case.ylags:
-        return [cure(ylags=max(case.ylags + 1, 2))]
     motion, y = case.stated.motion, case.model.rows.y[case.model.rows.observed]
-    if motion.slope_readouts():
+    trends = abs(y[-1] - y[0]) > 3 * np.sqrt(len(y)) * np.diff(y).std()
+    if (
+        len(motion.processes) == 1
+        and not np.ptp(case.model.rows.Z[case.model.rows.observed, 0])
+        and (trends or motion.slope_readouts())
+    ):
         return [cure(structure="smooth")] if motion.errors else [cure(structure="smooth", errors="ar(2)")]
-    if abs(y[-1] - y[0]) > 3 * np.sqrt(len(y)) * np.diff(y).std():  # a trend, and perhaps a cycle
-        return [cure(structure="smooth", errors="ar(2)")]
-    return [cure(ylags=2, const=True)]
+    return [] if motion.errors else [cure(errors="ar(2)")]
 
 
 def _commonest_value(case: Case) -> tuple[float, float] | None:
@@ -159,27 +162,41 @@ def _telling_correlations(values: Array) -> Array | None:
     found = diagnose(ranked)
     if not found or found[0].p_value >= SIZE:
         return None
-    lags = range(1, min(2 * max(SEASONS), len(values) // 2) + 1)
+    lags = range(1, min(MAX_ORDER, len(values) // 2) + 1)
     return np.array([ranked[lag:] @ ranked[:-lag] for lag in lags])
+
+
+def _season(case: Case, errors: Array) -> int:
+    """The length of a year in whose seasons the errors plainly differ, or 0. By Kruskal and Wallis's test."""
+    from scipy.special import chdtrc
+
+    ranked, periods = ranks(errors), np.unique(case.periods[case.surprises.rows])
+    found, explained = 1, 0.0
+    for season in SEASONS:  # each divides the next, which must add to it
+        place = periods % season
+        share = float((np.bincount(place, ranked) ** 2 / np.maximum(np.bincount(place), 1)).sum())
+        if (
+            share - explained > SLIGHT / 2
+            and chdtrc(season - found, len(errors) * (share - explained)) < SIZE / 10
+        ):
+            found, explained = season, share
+    return found if explained else 0
 
 
 def _autocorrelation(case: Case) -> Iterator[Finding]:
     errors = case.by_period(case.surprises.standardised)
     if (correlations := _telling_correlations(errors)) is None:
         return
-    sizes = np.abs(correlations[:MAX_ORDER])
+    sizes = np.abs(correlations)
     if sizes.max() < SLIGHT:
         yield note(
             "autocorrelation", "The errors are slightly autocorrelated, so the bands are a little off."
         )
         return
-    if not case.stated.motion.season:
-        for season in SEASONS:
-            repeats = correlations[season - 1 : 2 * season : season]
-            if len(repeats) == 2 and repeats.min() > max(0.6 * correlations[:MAX_ORDER].max(), SLIGHT):
-                text = f"The errors repeat every {season} periods, and the model has no seasonal pattern."
-                yield warning("seasonality", text, "Add {any}.", cure(season=season))
-                return
+    if not case.stated.motion.season and (season := _season(case, errors)):
+        text = f"The errors repeat every {season} periods, and the model has no seasonal pattern."
+        yield warning("seasonality", text, "Add {any}.", cure(season=season))
+        return
     near = sizes[: max(len(case.stated.motion.errors.ar) if case.stated.motion.errors else 0, case.ylags) + 4]
     lags = int(np.flatnonzero(near >= min(3 / np.sqrt(len(errors)), near.max()))[-1]) + 1
     yield warning(

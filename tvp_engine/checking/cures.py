@@ -9,6 +9,7 @@ from tvp_engine.findings import Cure, Finding
 from tvp_engine.model.from_python import stated as from_python
 from tvp_engine.model.regression import regression_of
 from tvp_engine.model.spec import Model
+from tvp_engine.model.structures import parse_errors
 from tvp_engine.support.cache import content_key
 from tvp_engine.support.data import Array
 
@@ -76,8 +77,9 @@ def _takes_away_a_response(model: Model, changed: Model) -> bool:
     from tvp_engine.constancy.baseline import baseline_of
     from tvp_engine.constancy.serial_correlation import prefiltered, robust_least_squares
 
-    filters = changed.errors is not None and changed.errors != model.errors
-    if not (model.x_names and (filters or changed.ylags > model.ylags)):
+    errors = parse_errors(changed.errors) if changed.errors != model.errors else None
+    order = len(errors.ar) if errors else 0
+    if not (model.x_names and (order or changed.ylags > model.ylags)):
         return False
     baseline, columns = baseline_of(model), slice(model.has_constant, model.has_constant + len(model.x_names))
     shocks = np.array([is_shock(x) for x in baseline.X.T[columns]])
@@ -85,8 +87,8 @@ def _takes_away_a_response(model: Model, changed: Model) -> bool:
         return False
     coef, se = robust_least_squares(baseline)
     moved = (
-        prefiltered(baseline, 1, None)[0].coef[columns]
-        if filters
+        prefiltered(baseline, order, None)[0].coef[columns]
+        if order
         else baseline_of(changed).coef[columns] - coef[columns]
     )
     return bool((np.abs(moved) > 2 * se[columns])[shocks].any())

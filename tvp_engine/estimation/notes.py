@@ -78,7 +78,8 @@ def rival_errors(stated: Regression, found: Estimate, loglik: float) -> Iterator
     if has_drift and loglik_without_drift(stated) > loglik + CLEARLY_BETTER:
         yield warning(
             "drift_or_errors",
-            "Constant coefficients with autocorrelated errors fit these data better than this drift does.",
+            "The errors are autocorrelated, and constant coefficients with such errors fit better than "
+            "this drift.",
             "See whether the drift remains with {any}.",
             cure(errors="ar(1)"),
         )

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from tvp_engine.checking.case import as_time
 from tvp_engine.checking.checks import gravest_first
 from tvp_engine.checking.cures import is_shock, with_working_cures
 from tvp_engine.constancy.serial_correlation import robust_least_squares
@@ -61,9 +62,7 @@ def _rests_on_drift(subject: Subject) -> Iterator[Finding]:
     figures = f"is about {found}, but {figure(constant[j], 4 * se[j])} by least squares"
     if not drifts:
         text = f"The coefficient on {name} {figures}, so the result rests on the model of the errors."
-        yield (warning if is_shock(X[:, j]) else note)(
-            "rests_on_errors", text, "Compare with {any}.", cure(errors=None)
-        )
+        yield (warning if is_shock(X[:, j]) else note)("rests_on_errors", text, "Report both.")
         return
     p_value = evidence.p_value
     standing = "untested" if np.isnan(p_value) else f"not established ({shown_p(p_value)})"
@@ -151,7 +150,8 @@ def _sudden(subject: Subject) -> Iterator[Finding]:
     if evidence.break_gain > drift - none + SUDDEN + len(model.names) / 2:
         yield note(
             "sudden_change",
-            f"The change looks sudden, with a break after {subject.label(evidence.break_row)}, and this "
+            f"The change looks sudden, with a break after {as_time(subject.label(evidence.break_row))}, "
+            "and this "
             "model "
             "spreads it over the periods around.",
             "To date it, use {any}.",

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tvp_engine.checking.case import Label
+from tvp_engine.checking.case import Label, as_time
 from tvp_engine.errors import InputError
 from tvp_engine.estimation.result import Fit
 from tvp_engine.findings import short
@@ -121,9 +121,8 @@ class Subject:
         return found
 
     def when(self, place: int) -> str:
-        """An observed period as a sentence names it: a small number alone would not read as a time."""
-        label = self.label_of(place)
-        return f"period {label}" if re.fullmatch(r"-?\d{1,3}", label) else label
+        """An observed period as a sentence names it."""
+        return as_time(self.label_of(place))
 
     def label_of(self, place: int) -> str:
         sample = self.stated.sample

@@ -14,7 +14,8 @@ from tests.support import dense
 ROWS, BLANKS = 40, 3
 WITH_DATA = [name for name, function in FUNCTIONS.items() if any(each.data for each in function.arguments)]
 TIMES = [f"{1989 + row // 4}Q{row % 4 + 1}" for row in range(4 - BLANKS, 4 + ROWS)]
-FROM_DRAWS = ("impulse_path_bands", "spillover_bands", "history_bands")
+FROM_DRAWS = ("impulse_path_bands", "spillover_bands", "history_bands", "jumps")
+IN_WORDS = ("structure", "warnings", "notes", "story", "errors", "dates", "forecast_notes")
 # The pieces of a long sample's design matrix and simulated bands do not line up with a shorter one's.
 FROM_THE_FIRST_ROW = {
     ("TVP_DESIGN", None),
@@ -83,6 +84,8 @@ def result(name, output, q, seed, order=None, across=False, header=True, above=0
         "draws": 40.0 if name in ("TVP_DRAW", "TVP_AR", "TVP_VAR") else None,
         "horizon": 2.0,
     }
+    if output == "jumps":
+        given |= {"jumps": True, "draws": 200.0}
     if name == "TVP_RANDOM":
         given["q"] = 0.5
     if output in ("seasonal", "slope", "season_q", "errors"):
@@ -136,5 +139,7 @@ def test_a_result_does_not_change_with(name, change):
             found = np.array(figures(transposed(table)))
         if change == "above" and name in ("TVP_AR", "TVP_VAR"):  # the first row no longer only supplies lags
             found[np.isnan(wanted)] = np.nan
-        assert len(wanted) or output in ("structure", "warnings", "errors", "dates", "forecast_notes")
+        if output in ("story", "notes") and change not in ("header", "above"):  # which rename, or draw anew
+            assert table == expected(name, output, q, seed)
+        assert len(wanted) or output in IN_WORDS
         assert_allclose(found, wanted, rtol=1e-6, atol=1e-9, err_msg=f"{output}, {q}")

@@ -123,7 +123,7 @@ def test_a_variance_at_zero_leaves_the_other_standard_errors():
     drifting, zero = found.parameters[:2]
     assert drifting.se == pytest.approx(drifting.value * np.sqrt(2 / 33), rel=1e-4)
     assert (zero.value, zero.lower) == (0, 0) and np.isnan(zero.se)
-    assert "q inv_unemployment is estimated at zero" in found.notes[1]
+    assert any("q inv_unemployment is estimated at zero" in note for note in found.notes)
     assert not any("mue" in note for note in found.notes)  # which would refuse this r
     assert any('q="mue"' in note for note in tvp_engine.fit(y, X, const=True).notes)
 
