@@ -11,7 +11,8 @@ from tests.support.cells import grid, labelled
 from workbook_templates.cli import main
 
 ROOT = Path(__file__).parent.parent
-PAGE = (ROOT / "docs/worked-example.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs/guide/worked-example.md").read_text(encoding="utf-8")
+README = (ROOT / "README.md").read_text(encoding="utf-8")
 TEXT = " ".join(PAGE.split())
 PRICES = pd.read_csv(ROOT / "workbook_templates/data/us_quarterly.csv", index_col=0)[["core_pce", "pce"]]
 DATA = 100 * PRICES.pct_change()[1:]
@@ -27,9 +28,10 @@ def quotes(sentence, *values):
         assert value == pytest.approx(float(text), abs=0.1 if text[-2] == "." else 0.02), sentence
 
 
-def test_the_command_runs_in_the_checkout_and_leads_with_its_finding(tmp_path, monkeypatch, capsys):
+def test_the_readmes_command_runs_in_the_checkout_and_leads_with_its_finding(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
-    (command,) = re.findall(r"^    tvp (new .*)", PAGE, re.MULTILINE)
+    (command,) = re.findall(r"^    \.venv/bin/tvp (new .*)", README, re.MULTILINE)
+    assert f"    tvp {command}\n" in PAGE
     assert main([*command.split(), "--out", str(tmp_path / "out.csv")]) == 0
     told, _, rest = " ".join(capsys.readouterr().out.split()).partition("No warnings")
     assert re.search(r"growth of pce fell from 0.7\d in 19[78]\dQ\d to 0.[12]\d in 20", told)
@@ -48,6 +50,11 @@ def test_the_report_and_the_path():
     quotes("band of # to #.", *path["2022Q3"][4:6])
     (restriction,) = re.findall(r'"(pce\[.*?)"', TEXT)
     quotes("p-value is about #,", labelled(f.TVP_WALD(Y, X, "bayes", restriction, *COMMON))["p-value"][0])
+
+
+def test_the_readme_quotes_the_same_finding():
+    (finding,) = re.findall(r"slope fell from .*? in \d{4}Q\d,", " ".join(README.split()))
+    assert finding in TEXT
 
 
 def test_the_other_model():

@@ -37,7 +37,7 @@ def sheets():
 
 
 def test_the_page_has_the_formulas_of_the_sheets():
-    page = (Path(__file__).parents[3] / "docs/recipes.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs/guide/recipes.md").read_text(encoding="utf-8")
     typed = {
         re.sub(r"[{}]", "", use.formula.replace("{time}", "dates")) for job in JOBS for use in job().uses
     }

@@ -1,4 +1,4 @@
-"""The recipes, in the order of their sheets. docs/recipes.md has the same formulas."""
+"""The recipes, in the order of their sheets. docs/guide/recipes.md has the same formulas."""
 
 from workbook_templates.books.papers import sources
 from workbook_templates.books.recipes import regressions, simulated, single_series
