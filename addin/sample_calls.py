@@ -104,6 +104,7 @@ _VARIANTS: list[Settings] = [
     {"drifting": "gap"},
     {"impose": "sum = 1; all >= 0"},
     {"q": "bayes", "draws": 200.0, "jumps": True},
+    {"q": "bayes", "draws": 200.0, "jumps": True, "output": "jumps"},
     {"q": "bayes", "draws": 200.0, "drift_volatility": "changing"},
     {"first": 30.0, "horizon": 2.0},
     {"first": 37.0, "methods": [[0.0], ["bayes"]], "draws": 200.0},

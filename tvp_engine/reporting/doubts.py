@@ -51,6 +51,9 @@ def _rests_on_drift(subject: Subject) -> Iterator[Finding]:
     constant, se = robust_least_squares(evidence.baseline)
     distance = np.maximum(path.min(axis=0) - constant, constant - path.max(axis=0)) / se
     distance[: subject.model.has_constant] = 0.0
+    if subject.judgement.status is not Status.CHANGES:  # then it is enough that the band mostly rules it out
+        outside = (constant < subject.bands[:, :, 1]) | (constant > subject.bands[:, :, 2])
+        distance[outside.mean(axis=0) > 0.5] *= APART
     if subject.has_trend.any() or not np.nanmax(distance, initial=0.0) > APART:
         return
     # Where the regressor is a shock, or answers to past errors, the drift has no honest way to move it.

@@ -31,15 +31,16 @@ def test_the_red_cell_holds_the_warnings_of_the_model_that_is_charted(calc, tmp_
     data, options = (y, X if regressors else None), ["time", time, "const", True]
     write_sheet(tmp_path / "book.xlsx", cells)
     with calc.open(tmp_path / "book.xlsx") as book:
-        for q, lags in (("bayes", None), (None, 1.0)):
+        for q, lags in (("bayes", None), ("ml", None), (None, 1.0)):
             book.set("B4", [[q], [lags]])
             model = (*data, q or "ml", *options, "ylags", lags)
             warnings = [row[0] for row in FUNCTIONS["TVP_REPORT"](*model, "output", "warnings")]
-            assert book.read("K9:K10") == [["Warnings"], ["\n\n".join(warnings)]]
+            shown = [warnings, [""]] if q == "bayes" else [["Warnings"], ["\n\n".join(warnings)]]
+            assert book.read("K9:K10") == shown  # "bayes" has dealt with the outlier
             paths = FUNCTIONS["TVP_REPORT"](*model, "output", "paths")
             assert FUNCTIONS["TVP_SMOOTH"](*model, "output", "bands")[0] == paths[0]
             if not lags:
-                assert "1980" in book.value("K10")
+                assert ("1980" in book.value("K10")) == (q == "ml")
                 assert book.value("N40") == pytest.approx(paths[30][1])
         book.set("B4", [[0], [None]])
         book.set("Data!B32", 1.0)
