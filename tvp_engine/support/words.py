@@ -56,6 +56,11 @@ _OTHER_WORDS = {
 }
 
 
+def spelt_like(word: str, choices: Sequence[str], likeness: float = LIKENESS) -> list[str]:
+    """The closest choice, or none. For the user's own names, which have no other words."""
+    return difflib.get_close_matches(word, choices, n=1, cutoff=likeness)
+
+
 def nearest(word: str, choices: Sequence[str]) -> str | None:
     """The choice that a word probably stands for: by its meaning, or else by its spelling."""
     word = word.strip().lower()[:40]
@@ -64,9 +69,8 @@ def nearest(word: str, choices: Sequence[str]) -> str | None:
         meant = [each for each in ours.split() if each in choices]
         if meant and bare in others.split():
             return meant[0]
-    alike = difflib.get_close_matches(word, choices, n=1, cutoff=LIKENESS)
     begun = [each for each in choices if len(word) > 2 and each.startswith(word)]
-    return next(iter(alike + begun), None)
+    return next(iter(spelt_like(word, choices) + begun), None)
 
 
 def one_of(

@@ -1,9 +1,9 @@
 """Refusals of a name or a repeated period, each with words that the user can type next."""
 
-import difflib
 from collections.abc import Callable, Sequence
 
 from tvp_engine.errors import InputError
+from tvp_engine.support.words import spelt_like
 from workbook_templates.reading.lookup.choices import Choice, whole_grid
 from workbook_templates.reading.lookup.selection import Selection
 from workbook_templates.reading.names import MAX_NAME_LETTERS, advised, folded, tidy, typed
@@ -64,7 +64,7 @@ def unknown_name(
     labels |= {key: found[0][0] for each in selections for key, found in each.labels.items()}
     key = folded(wanted)
     # `words.nearest` is made for our own words: it misses slips in names of three letters or of over forty.
-    near = difflib.get_close_matches(key, list(labels)[:_MOST_COMPARED], 1)
+    near = spelt_like(key, list(labels)[:_MOST_COMPARED], likeness=0.6)
     near = near or [label for label in labels if key and key in label]
     suggestion = f' Did you mean "{labels[near[0]][:MAX_NAME_LETTERS]}"?' if near else ""
     word = selections[0].sheet.column_word
