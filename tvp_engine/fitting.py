@@ -78,4 +78,4 @@ def _checked(fit: Fit, stated: Regression, model: Model | None, label: Label) ->
     found = list(fit.findings)
     if fit.converged and fit._typical is not None:
         found += checks(Case(stated.without_bounds(), fit._typical, model, label))
-    return [with_working_cures(each, model) for each in gravest_first(found)]
+    return gravest_first(with_working_cures(each, model) for each in found)

@@ -128,7 +128,7 @@ def test_following_the_cures_of_a_local_projection_restores_its_response():
     advised = {
         name for each in found.findings + after.findings for one in each.cures for name, _ in one.settings
     }
-    assert "drift_or_errors" in codes(after) and not advised & {"errors", "ylags"}
+    assert "autocorrelation" in codes(after) and not advised & {"errors", "ylags"}
 
 
 @pytest.mark.parametrize(

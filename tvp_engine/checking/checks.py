@@ -24,11 +24,6 @@ LEVERAGE, LEVERAGE_OVER_MEAN = 0.075, 5.0  # a row's weight in its own OLS fit, 
 MOVED = 1.0  # standard errors by which a few rows must move the path to undermine it
 SEASONS = (4, 12)
 GRAVEST = ("no_convergence", "exact_fit", "rests_on_drift")
-_SAYS_THE_SAME = (
-    ("exact_fit", "drift_or_errors"),
-    ("seasonality", "drift_or_errors"),
-    ("drift_or_errors", "autocorrelation"),
-)
 _LEFT_OUT = 1e8  # times the variance of y: a row with this much noise counts for nothing
 
 
@@ -47,10 +42,14 @@ def checks(case: Case) -> Iterator[Finding]:
 
 
 def gravest_first(findings: Iterable[Finding]) -> list[Finding]:
+    """Of two that tell of the same errors, one stays: the rival, if there is a way to try it."""
     found = list(findings)
-    for code, repeated in _SAYS_THE_SAME:
-        if any(each.code == code for each in found):
-            found = [each for each in found if each.code != repeated]
+    codes = {each.code: each for each in found}
+    if rival := codes.get("drift_or_errors"):
+        is_needless = {"exact_fit", "seasonality"} & set(codes) or (
+            "autocorrelation" in codes and not rival.cures
+        )
+        found = [each for each in found if each.code != (rival.code if is_needless else "autocorrelation")]
     return sorted(
         found, key=lambda each: (each.severity is Severity.NOTE, (*GRAVEST, each.code).index(each.code))
     )
