@@ -18,8 +18,8 @@ Y = Argument("y", "The dependent variable: one column or row, with or without a 
 X = Argument("X", "The regressors, one column each. Left out, the model is a local level.", data=True)
 Q = Argument("q", OPTIONS["q"].help)
 
-CONST, TIME, GAPS, AR, MA, SHAPE, STRUCTURE, SEED = map(
-    _declared(*About).__getitem__, ("const", "time", "gaps", "ar", "ma", "shape", "structure", "seed")
+CONST, TIME, GAPS, AR, MA, SEED = map(
+    _declared(*About).__getitem__, ("const", "time", "gaps", "ar", "ma", "seed")
 )
 HEADER = Option("header", "TRUE or FALSE overrides the detection of a header row.")
 MORE_X = Option("x", "More regressors, from another range. It may be repeated.")
