@@ -4,6 +4,7 @@ import contextlib
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -17,14 +18,12 @@ from tvp_engine.estimation.criteria import estimated_start
 from tvp_engine.estimation.diagnostics import diagnose
 from tvp_engine.estimation.estimate import shared_estimate
 from tvp_engine.estimation.intervals import Parameter
-from tvp_engine.estimation.notes import OF_THE_TABLE, cautions, is_plain_drift, rival_errors
+from tvp_engine.estimation.notes import MOST_REFITTED, OF_THE_TABLE, cautions, is_plain_drift, rival_errors
 from tvp_engine.estimation.result import Fit
 from tvp_engine.findings import Finding, cure, note, warning
 from tvp_engine.model.regression import Regression
 from tvp_engine.solvers.likelihood import innovations
 from tvp_engine.support.data import Array
-
-MOST_REFITTED = 8  # coefficients: with more, as in a VAR, the search would take as long as the sampler
 
 
 def drift_evidence(stated: Regression) -> Array:
@@ -76,7 +75,7 @@ def posterior_fit(stated: Regression, level: float | None) -> Fit:
         r_hat=summary.mixing.r_hat,
         _typical=typical,
     )
-    return fit.with_findings(_findings(stated, summary))
+    return replace(fit, _find=partial(_findings, stated, summary))  # one of them needs a second fit
 
 
 def _errors(stated: Regression, drawn: list[Drawn]) -> str | None:

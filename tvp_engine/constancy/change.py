@@ -17,12 +17,11 @@ from numpy.typing import NDArray
 
 from tvp_engine.constancy.baseline import Baseline
 from tvp_engine.constancy.serial_correlation import period_totals
-from tvp_engine.support.data import Array, Integers
+from tvp_engine.support.data import DEFAULT_SEED, Array, Integers
 
 DRAWS = 399
 # The rival is itself estimated, and in simulations the plain share of draws was about half too small.
 ALLOWANCE = 2.0
-SEED = 1977  # the verdict is a property of the data, so no option moves it
 BLOCKS, TRIM, WAVES = 40, 0.1, 4
 FEWEST_PERIODS, MOST_COEFFICIENTS, MOST_LAGS = 16, 30, 13
 LONG = 5000  # rows: from here on whole blocks change sign, which costs nothing for each row
@@ -138,7 +137,8 @@ class _Rival:
 
     def simulated(self) -> Iterator[Array]:
         """Cross products of samples from the rival, a batch at a time."""
-        random, (n, m), periods = np.random.default_rng(SEED), self.sample.shape, len(self.counts)
+        random = np.random.default_rng(DEFAULT_SEED)  # the verdict is the data's own, so no option moves it
+        (n, m), periods = self.sample.shape, len(self.counts)
         batch = max(BATCH_NUMBERS // (m * max(min(n, LONG), BLOCKS * m)), 1)
         if n > LONG:
             whole = self.cross_products(np.column_stack([self.sample[:, :-1], self.shocks])[None])

@@ -15,6 +15,8 @@ from tvp_engine.model.regression import Regression
 
 HELD = {"slope": "the slope", "season": "the seasonal pattern"}
 OF_THE_TABLE = "reading_the_fit"  # the code of a note on the table of parameters, which a report lacks
+# Coefficients, for a check that fits again by maximum likelihood. With more it takes as long as the sampler.
+MOST_REFITTED = 8
 CLEARLY_BETTER = 2.0  # in log-likelihood
 ALIKE = 3.0  # regressors whose sizes differ by less than this factor
 

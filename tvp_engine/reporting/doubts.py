@@ -10,7 +10,7 @@ from tvp_engine.checking.checks import gravest_first
 from tvp_engine.checking.cures import is_shock, with_working_cures
 from tvp_engine.constancy.serial_correlation import robust_least_squares
 from tvp_engine.errors import InputError
-from tvp_engine.estimation.notes import OF_THE_TABLE
+from tvp_engine.estimation.notes import MOST_REFITTED, OF_THE_TABLE
 from tvp_engine.findings import Cure, Finding, cure, listed, note, short, warning
 from tvp_engine.inference import inference_of
 from tvp_engine.model.blocks import Block
@@ -24,7 +24,6 @@ from tvp_engine.reporting.verdicts import shown_p
 APART = 2.0  # robust standard errors between least squares and the whole path
 BEYOND_DOUBT = 0.01  # the p-value of a drift that may overturn least squares without a warning
 SUDDEN = 2.5  # in log-likelihood, beyond half a unit for each coefficient: a break's lead over a drift
-MOST_REFITTED = 8  # coefficients
 
 
 def findings(subject: Subject, holds_constant: bool) -> tuple[Finding, ...]:
@@ -154,9 +153,7 @@ def _sudden(subject: Subject) -> Iterator[Finding]:
         yield note(
             "sudden_change",
             f"The change looks sudden, with a break after {as_time(subject.label(evidence.break_row))}, "
-            "and this "
-            "model "
-            "spreads it over the periods around.",
+            "and this model spreads it over the periods around.",
             "To date it, use {any}.",
             cure(jumps=True) if subject.inference.allows_for_parameters else cure(q="bayes", jumps=True),
         )
@@ -170,8 +167,7 @@ def _drift_at_zero(subject: Subject) -> Iterator[Finding]:
         yield (warning if set(still) & set(subject.judgement.moved) else note)(
             "drift_at_zero",
             f"The drift of {listed(names, 3)} is estimated at zero, as slow drift often is, so the band "
-            "takes "
-            "it as constant and may be too narrow.",
+            "takes it as constant and may be too narrow.",
             "With {any} it allows for the doubt.",
             cure(q="bayes"),
         )

@@ -1,6 +1,7 @@
 """What happened, in sentences that can go into a memo as they are. None of them names an option."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -64,7 +65,8 @@ def _coefficients(subject: Subject) -> Iterator[str]:
     rest = [j for j in clearest_first(subject, every) if j not in moved]
     # Where the verdict is open, a path that plainly goes somewhere is told, as the model's and not as a fact.
     is_open = judgement.status in (Status.UNSETTLED, Status.EXACT_FIT, Status.UNTESTED)
-    shown = [j for j in rest if (is_open or j in judgement.suspects) and _goes_somewhere(subject, j)][:2]
+    moving = (j for j in rest if (is_open or j in judgement.suspects) and _goes_somewhere(subject, j))
+    shown = list(islice(moving, 2))  # each that is tried costs a draw of the paths
     for j in shown:
         yield from _history(subject, j, "In this model, ")
     steady = [j for j in rest if j not in shown]
