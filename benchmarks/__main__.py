@@ -13,7 +13,16 @@ from benchmarks.timing import ROOT
 
 SPEED = ("engine", "formulas", "waiting", "scale", "compiling")
 OTHERS = (
-    *("coverage", "report", "impose", "made_lags", "typed_models", "typed_coverage", "lite"),
+    *(
+        "coverage",
+        "report",
+        "impose",
+        "made_lags",
+        "typed_models",
+        "typed_coverage",
+        "lite",
+        "beside_release",
+    ),
     *("bayes", "bayes_worlds", "bayes_calibration", "breaks", "var", "var_checks", "var_forecasts"),
 )
 PARTS = (*SPEED, *OTHERS)
