@@ -25,6 +25,7 @@ from tvp_engine.version import __version__
 MODULE_FILE = Path(__file__).with_name("kernels.wasm")
 MANIFEST_FILE = Path(__file__).with_name("kernels.json")
 _NOT_FOR_LITE = (
+    r"tvp_engine/kernels/short_pipeline\.py|"
     r"addin/(excel/|calc/|lite/(?!calls|pausing|__init__)"
     r"|(files|process|reference|running|sample_calls|warm_up)\.py)"
 )

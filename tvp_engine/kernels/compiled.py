@@ -42,7 +42,13 @@ def _compile(function: Function, **options: Any) -> Function:
         "_nrt": False,  # nothing is allocated, so nothing is counted
         "no_cfunc_wrapper": True,  # no kernel is passed as a value, and it takes a tenth of the compiling
     }
-    dispatcher = _numba.njit(**options)(function)
+    # Other versions, and the unoptimised code that becomes WebAssembly, take numba's own long way.
+    if _numba.version_info.short == (0, 68) and _numba.config.OPT == 3:
+        from tvp_engine.kernels.short_pipeline import Kernel
+
+        dispatcher = Kernel(function, options)
+    else:
+        dispatcher = _numba.njit(**options)(function)
     keep_on_disk(dispatcher, _numba.version_info.short)
     return cast(Function, dispatcher)
 
