@@ -52,14 +52,14 @@ def daily(rows: int) -> Regression:
 
 
 def _own_paths(regression: Regression, settings: Settings) -> Array:
-    """(sweeps, T k) from one chain."""
+    """(sweeps, T k) of one chain after another."""
     system = standardise(regression, settings)
-    chain, watched = (
-        sampling.new_chain(system, sampling.stream(0)),
-        sampling.watched_points(system, regression.rows.Z.size),
+    chains = sampling.new_chains(system, sampling.stream(0))
+    watched = sampling.watched_points(system, regression.rows.Z.size)
+    sampling.burn_in(chains, BURN_IN // sampling.CHAINS)
+    return np.vstack(
+        list(chains.run(SWEEPS // sampling.CHAINS, watched, 1)[:, -len(watched) :].transpose(2, 0, 1))
     )
-    sampling.burn_in([chain], BURN_IN)
-    return chain.run(SWEEPS, watched, 1)[:, -len(watched) :]
 
 
 def _effective_draws() -> Iterator[list[str]]:

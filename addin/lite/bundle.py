@@ -29,7 +29,9 @@ _NOT_FOR_LITE = (
     r"addin/(excel/|calc/|lite/(?!calls|pausing|__init__)"
     r"|(files|process|reference|running|sample_calls|warm_up)\.py)"
 )
-_ONLY_FOR_NUMBA = r"tvp_engine/kernels/(disk_cache|simd_code)\.py"  # the fingerprints still read them
+_ONLY_FOR_NUMBA = (
+    r"tvp_engine/kernels/(disk_cache|simd_code|lanes_code)\.py"  # the fingerprints still read them
+)
 # `pausing` and what it imports, the choice of how a kernel runs, and a parser whose calls nest deeply.
 _NOT_REWRITTEN = (
     r"addin/(__init__|time_limit|lite/(__init__|pausing))\.py"

@@ -101,7 +101,7 @@ class Rewriter(ast.NodeTransformer):
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
         inside = list(_in_scope(node))
         # A step is too small to need a pause, and each level of coroutines takes room on the browser's stack.
-        if _is_recursive(node) or "step" in map(_last_name, node.decorator_list):
+        if _is_recursive(node) or {"step", "inner_step"} & {*map(_last_name, node.decorator_list)}:
             return node
         if yields := {each for each in inside if isinstance(each, ast.Yield | ast.YieldFrom)}:
             # `Items` only iterates: it takes nothing that is sent or thrown, and returns nothing.

@@ -1,17 +1,15 @@
 """When the coefficients jumped: each period's probability, and the likely breaks with their windows."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from tvp_engine.bayes.conditional import Conditionals
-from tvp_engine.bayes.jumps import weigh_places
-from tvp_engine.bayes.kalman import run_filter
+from tvp_engine.bayes.jumps import weigh_filtered
 from tvp_engine.bayes.parameters import JUMP_ODDS, MAX_JUMPS
-from tvp_engine.bayes.sweep import LOST
-from tvp_engine.errors import InputError
+from tvp_engine.kernels.lanes import room
+from tvp_engine.kernels.steps import LANES
 from tvp_engine.model.dated_break import Break
 from tvp_engine.solvers.paths import stacked
 from tvp_engine.support.data import Array, Integers, Mask
@@ -33,6 +31,7 @@ class Dates:
 
 def _piles(jumps: Array, jumpers: Integers) -> tuple[Integers, Array]:
     """Each jump's date, and how many jumps of that date move each coefficient, and then any."""
+    jumps = jumps[jumps[:, 0] > 0]
     dates, moves = jumps[:, 0].astype(np.intp), jumps[:, 1 + jumpers] > 0
     return dates, (dates[:, None] == dates) @ np.column_stack([moves, np.ones(len(dates))])
 
@@ -44,27 +43,28 @@ def dates_of(given: Conditionals) -> Dates:
     unbiased (Georgii, Nguyen and Zessin's formula).
     """
     s, draws = given.system, len(given.kept.theta)
-    model, room, own = s.filtered, s.filter_room(), s.jump_room()
+    space, (M, weights), gains = s.filter_room(), s.jump_room(), room(1)
     expected, shared = np.zeros((s.periods, len(s.places))), np.zeros((s.periods, len(s.jumpers) + 1))
     moved = np.column_stack([s.places[:, s.jumpers] > 0, np.ones(len(s.places))])
     picks = given.picks(min(int(np.clip(DATING_WORK / s.work, *DATING_DRAWS)), draws // 2))
-    for pick in picks:
-        theta, noise, pace, jumps = given.variances(pick)
-        count = len(jumps)
-        for left_out in range(count + (count < MAX_JUMPS)):
-            others = jumps[np.arange(count) != left_out]
-            if not run_filter(*model, theta, noise, pace, others, *room) > -math.inf:
-                raise InputError(LOST)
-            gain = weigh_places(
-                s.Z, s.first, model[3], *room[2:], s.jumpers, s.places, own[0], room[1], *own[1:]
-            )
-            share = (count + 1 if left_out == count else 1) / (1 + math.exp(-max(gain, -700)) / JUMP_ODDS)
-            expected += share * own[-1][0]
-            if len(others):  # only a jump that is alone in its period adds to the chance in this way
-                dates, piled = _piles(others, s.jumpers)
-                shared[dates] += share * (own[-1][0, dates] @ moved) * (piled > 0)
-        dates, piled = _piles(jumps, s.jumpers)
-        shared[dates] -= piled > 1
+    picks = picks[: len(picks) // LANES * LANES]
+    for _, (theta, noise, pace, jumps) in given.batches(picks):
+        counts = np.count_nonzero(jumps[:, 0], axis=0)
+        for left_out in range(min(len(jumps) + 1, MAX_JUMPS)):
+            others = np.delete(jumps, slice(left_out, left_out + 1), axis=0)
+            given.filter((theta, noise, pace, others), space)
+            arguments: tuple = *s.filtered, *space, s.jumpers, s.places, M, weights, gains
+            weigh_filtered(*arguments)
+            shares = np.where(left_out == counts, counts + 1, left_out < counts)
+            found = weights[0] * (shares / (1 + np.exp(-np.maximum(gains[0], -700)) / JUMP_ODDS))
+            expected += found.sum(axis=2)
+            for lane in range(LANES if len(others) else 0):
+                # Only a jump that is alone in its period adds to the chance in this way.
+                dates, piled = _piles(others[:, :, lane], s.jumpers)
+                shared[dates] += (found[dates, :, lane] @ moved) * (piled > 0)
+        for lane in range(LANES):
+            dates, piled = _piles(jumps[:, :, lane], s.jumpers)
+            shared[dates] -= piled > 1
     expected /= len(picks)
     return Dates(expected, np.clip(expected @ moved - shared / len(picks), 0, 1))
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tvp_engine.bayes.kalman import run_filter, set_errors
+from tvp_engine.bayes.kalman import Room, filter_each
 from tvp_engine.bayes.parameters import (
     DRIFT,
     FREEDOM,
@@ -18,18 +18,28 @@ from tvp_engine.bayes.parameters import (
     VOLATILITY,
 )
 from tvp_engine.bayes.sampling import Kept, stream
-from tvp_engine.bayes.simulation import draw_path
+from tvp_engine.bayes.simulation import draw_filtered
 from tvp_engine.bayes.sweep import LOST
 from tvp_engine.bayes.system import System
+from tvp_engine.bayes.variates import Pools
 from tvp_engine.errors import InputError
+from tvp_engine.kernels.lanes import in_lanes
+from tvp_engine.kernels.steps import LANES
 from tvp_engine.model.dated_break import Break
 from tvp_engine.model.state_space import Rows, StateSpace
+from tvp_engine.solvers.paths import stacked_each
 from tvp_engine.support.data import Array, Integers
 
 MAX_LOG_VARIANCE = 200.0  # a random walk followed far enough ahead would overflow
+SOLVED_NUMBERS = 40_000  # of paths at one time, which stay in the processor's cache
 OUTSIDE_STREAM = 6  # `sampling` and `posterior` have those before it
 
 Variances = tuple[Array, Array, Array, Array]  # theta, noise, pace and jumps
+
+
+def _named(model: StateSpace) -> StateSpace:
+    """The solvers return the states that have names."""
+    return replace(model, rows=replace(model.rows, names=("",) * model.states))
 
 
 @dataclass(frozen=True)
@@ -67,13 +77,27 @@ class Conditionals:
             sds[:, drift.shocks] = values[:, None]
         return sds
 
-    def variances(self, pick: int) -> Variances:
-        """One draw as the kernels take it."""
+    def variances(self, picks: Integers) -> tuple[np.ndarray, ...]:
+        """(draws, ...) as the kernels take them."""
         kept = self.kept
-        noise, pace, jumps = (each[pick].astype(float) for each in (kept.noise, kept.pace, kept.jumps))
-        if len(jumps):  # theta is already 0 where a drift is switched off
-            pace, jumps = np.ones_like(pace), jumps[jumps[:, 0] > 0]
-        return kept.theta[pick].copy(), noise, pace, jumps
+        pace, jumps = kept.pace[picks], kept.jumps[picks]
+        if jumps.size:  # theta is already 0 where a drift is switched off
+            pace, jumps = np.ones_like(pace), jumps[:, : np.count_nonzero(jumps[:, :, 0], axis=1).max()]
+        return kept.theta[picks], kept.noise[picks], pace, jumps
+
+    def batches(self, picks: Integers) -> Iterator[tuple[Integers, Variances]]:
+        """Places among the picks, and their variances in lanes. The last place may be there several times."""
+        for places in np.minimum(np.arange(len(picks) + -len(picks) % LANES), len(picks) - 1).reshape(
+            -1, LANES
+        ):
+            theta, noise, pace, jumps = map(in_lanes, self.variances(picks[places]))
+            yield places, (theta, noise, pace, jumps)
+
+    def filter(self, variances: Variances, space: Room) -> None:
+        (theta, noise, pace, jumps), loglik = variances, np.empty((1, LANES))
+        filter_each(*self.system.filtered, theta[None], noise, pace, jumps[None], *space, loglik)
+        if not loglik.min() > -math.inf:
+            raise InputError(LOST)
 
     def jump_rates(self, picks: Integers) -> Array:
         """(draws,) the chance of a jump in a period outside the sample.
@@ -109,8 +133,8 @@ class Conditionals:
             np.fromiter(self.sds_outside(picks, end, random), (float, (len(picks), shocks)), count)
             for end, count in ((0, s.begin and s.begin + 1), (-1, self.trailing))
         )
-        for number, (pick, sds) in enumerate(zip(picks, self.drift_sds(picks), strict=True)):
-            _, _, pace, jumps = self.variances(pick)
+        for number, sds in enumerate(self.drift_sds(picks)):
+            pace, jumps = (each[0].astype(float) for each in self.variances(picks[[number]])[2:])
             whole = np.empty((s.rows.periods, shocks))
             whole[s.begin : s.begin + s.periods] = self._by_shock(sds * pace.T) ** 2
             whole[: len(before)], whole[s.begin + s.periods :] = (
@@ -123,10 +147,10 @@ class Conditionals:
 
     def error_parameters(self, picks: Integers) -> Array:
         """(draws, lags) of the errors' autoregression."""
-        entries = np.zeros((len(picks), self.system.lags, 3))
-        for theta, each in zip(self.kept.theta[picks], entries, strict=True):
-            set_errors(theta, self.system.lags, each)
-        return entries[:, :, 2]
+        theta, ar = self.kept.theta[picks], np.zeros((len(picks), 0))
+        for partial in theta.T[DRIFT + len(self.system.drifts) :, :, None]:  # Durbin and Levinson
+            ar = np.hstack([ar - partial * ar[:, ::-1], partial])
+        return ar
 
     def transitions(self, picks: Integers) -> Array:
         """(draws, m, m), or (1, m, m) where they do not differ."""
@@ -143,9 +167,11 @@ class Conditionals:
         """(m, l) without the errors' shock."""
         return np.pad(self.system.dynamics.loading[0], ((0, self.system.lags), (0, 0)))
 
-    def log_variances(self, picks: Integers, before: int, after: int, random: np.random.Generator) -> Array:
+    def log_variances(
+        self, picks: Integers, before: int, after: int, random: np.random.Generator, span: slice = slice(None)
+    ) -> Array:
         """(periods, draws) h for the observed span, simulated for some periods `before` and `after` it."""
-        theta, x = self.kept.theta[picks], self.kept.x[picks].T
+        theta, x = self.kept.theta[picks], self.kept.x[:, span][picks].T
         ends = []
         for latest, count, own in zip((x[0], x[-1]), (before, after), random.spawn(2), strict=True):
             steps = own.standard_normal((count, len(picks))) * theta[:, VOLATILITY]
@@ -180,20 +206,38 @@ class Conditionals:
         one = replace(kept, theta=theta, x=logs - logs[0, 0], noise=noise, pace=pace, jumps=jumps)
         return replace(self, kept=replace(one, steps=np.zeros_like(kept.steps[:1])))
 
+    def _base(self) -> StateSpace:
+        s = self.system
+        return StateSpace(s.rows, s.dynamics, s.identification, np.ones((1, 1)), np.ones(1), True, False, 0)
+
+    def _noises(self, picks: Integers) -> Array:
+        """(draws, n) the variance of each of the user's rows."""
+        s, seen = self.system, self.system.taken >= 0
+        noises = np.ones((len(picks), len(s.rows.y)))
+        noises[:, s.taken[seen]] = self.kept.noise[picks][:, seen]
+        noises *= s.unit**2 / s.weights
+        return noises
+
     def models(self, picks: Integers) -> Iterator[StateSpace]:
-        system = self.system
-        rows, seen = system.rows, system.taken >= 0
-        base = StateSpace(
-            rows, system.dynamics, system.identification, np.ones((1, 1)), np.ones(1), True, False, 0
-        )
+        s, base = self.system, self._base()
         for pick, drift in zip(picks, self._drift_variances(picks), strict=True):
-            variances = self.kept.noise[pick] * np.float64(system.unit**2)
-            if system.lags:
-                yield self._with_errors(base, pick, drift, variances)
-                continue
-            noise = np.full(len(rows.y), system.unit**2)
-            noise[system.taken[seen]] = variances[seen]
-            yield replace(base, drift=drift, noise=noise / system.weights)
+            if s.lags:
+                yield self._with_errors(base, pick, drift, self.kept.noise[pick] * np.float64(s.unit**2))
+            else:
+                yield replace(base, drift=drift, noise=self._noises(np.array([pick]))[0])
+
+    def smoothed(self, picks: Integers) -> Iterator[Array]:
+        """(2, some draws, T, m) the means and variances of all the states, given each draw in turn."""
+        s = self.system
+        if s.lags:
+            for model in map(_named, self.models(picks)):
+                yield stacked_each(model, model.drift[None], model.noise[None])
+            return
+        base, drifts = _named(self._base()), self._drift_variances(picks)
+        share = max(SOLVED_NUMBERS // max(s.rows.Z.size, s.rows.periods * len(s.state_units)), 1)
+        for at in range(0, len(picks), share):
+            own = np.array(list(itertools.islice(drifts, share)))
+            yield stacked_each(base, own, self._noises(picks[at : at + share]))
 
     def _with_errors(self, base: StateSpace, pick: int, own: Array, variances: Array) -> StateSpace:
         system, rows, dynamics = self.system, base.rows, base.dynamics
@@ -221,23 +265,15 @@ class Conditionals:
         rows = Rows(rows.y, np.hstack([rows.Z, on_error]), rows.first, rows.names)
         return replace(base, rows=rows, dynamics=dynamics, drift=drift, noise=np.zeros(1))
 
-    def _filtered(self, picks: Integers) -> Iterator[tuple[Variances, Array, Array, Array]]:
-        """The variances, and the filter's W, K and L, which are overwritten from one draw to the next."""
-        model, (W, work, K, L), last = self.system.filtered, self.system.filter_room(), -1
-        for pick in picks:
-            if pick != last:
-                variances, last = self.variances(pick), pick
-                if not run_filter(*model, *variances, W, work, K, L) > -math.inf:
-                    raise InputError(LOST)
-            yield variances, W, K, L
-
     def last_states(self, picks: Integers) -> tuple[Array, Array]:
         """The mean (draws, m) and covariance (draws, m, m) of the states at the last observation."""
         units, d = self.system.state_units, self.system.unknowns
         m = len(units)
         W, L = np.empty((len(picks), m, m + d + 1)), np.empty((len(picks), d + 1, d + 1))
-        for number, (_, top, _, factor) in enumerate(self._filtered(picks)):
-            W[number], L[number] = top[:m, : m + d + 1], factor
+        top, _, _, factor = space = self.system.filter_room()
+        for places, variances in self.batches(picks):
+            self.filter(variances, space)
+            W[places], L[places] = top[: m + d + 1].T, np.tril(factor[: d + 1, : d + 1].transpose(2, 0, 1))
         spread = np.linalg.solve(L[:, :d, :d], W[:, :, m:-1].mT)
         mean = W[:, :, -1] - np.einsum("dj,dji->di", L[:, d, :d], spread)
         covariance = (W[:, :, :m] + spread.mT @ spread) * np.outer(units, units)
@@ -246,22 +282,16 @@ class Conditionals:
     def paths(self, picks: Integers, random: np.random.Generator) -> Array:
         """(T, k, draws) a path of the coefficients for each pick."""
         s, k, (inner, before, after) = self.system, len(self.system.rows.names), random.spawn(3)
-        (n, m), shocks, plain = s.Z.shape, int(s.shocks[-1]), s.rows.Z.shape[1]
-        model = s.y, s.Z, s.first, s.Phi.copy(), s.G, s.lead, s.lags, s.start, s.C
-        path, used = np.zeros((s.periods, m)), np.zeros(2, dtype=np.intp)
-        room = (
-            np.zeros((4 + MAX_JUMPS, m)), np.zeros(n), np.zeros(s.unknowns), np.zeros((s.periods, shocks)),
-            np.zeros(n), np.zeros_like(path), path,
-        )  # fmt: skip
+        (n, m), plain, space, (*scratch, paths) = s.Z.shape, s.rows.Z.shape[1], s.filter_room(), s.path_room()
+        pools = Pools(inner, s.periods * int(s.shocks[-1]) + n + m * (1 + MAX_JUMPS) + s.unknowns, 0)
         drawn, ends = np.empty((len(picks), s.rows.periods, k)), np.empty((2, len(picks), plain))
-        for number, (variances, _, K, L) in enumerate(self._filtered(picks)):
-            needed = s.periods * shocks + n + m * (1 + len(variances[-1])) + s.unknowns
-            normals, used[0] = inner.standard_normal(needed), -1
-            draw_path(*model, *variances, K, L, normals, used, *room)
-            path *= s.state_units
-            path += s.origin
-            drawn[number, s.begin : s.begin + s.periods] = path[:, :k]
-            ends[0, number], ends[1, number] = path[0, :plain], path[-1, :plain]
+        for places, variances in self.batches(picks):
+            self.filter(variances, space)
+            arguments: tuple = *s.filtered, s.G, s.C, *variances, *space, *pools.renewed(), *scratch, paths
+            draw_filtered(*arguments)
+            path = paths[1].transpose(2, 0, 1).copy() * s.state_units + s.origin
+            drawn[places, s.begin : s.begin + s.periods] = path[:, :, :k]
+            ends[0, places], ends[1, places] = path[:, 0, :plain], path[:, -1, :plain]
 
         transition, loading = s.dynamics.transition[0], s.dynamics.loading[0]
         earliest, latest = ends

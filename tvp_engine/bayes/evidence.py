@@ -5,8 +5,10 @@ import math
 import numpy as np
 
 from tvp_engine.bayes.conditional import Conditionals
-from tvp_engine.bayes.kalman import run_filter
+from tvp_engine.bayes.kalman import filter_each
 from tvp_engine.bayes.parameters import DRIFT, DRIFT_SCALE, JUMP_ODDS, MAX_JUMPS, NO_DRIFT
+from tvp_engine.kernels.lanes import in_lanes
+from tvp_engine.kernels.steps import LANES
 from tvp_engine.support.data import Array, Integers, Mask
 
 MAX_EVIDENCE = 1000.0  # larger Bayes factors rest on the few draws that come nearest to no drift
@@ -14,6 +16,20 @@ NODES = 16  # for the integral over one drift's sd
 EVIDENCE_WORK = 1.5e9  # runs of the filter x rows x (states + 10)^2, which sets the draws within these:
 EVIDENCE_DRAWS = (24, 250)
 JOINT_DRAWS, RIVALS = (100, 500), 3  # the same for joint odds, and the proposals beside each draw
+
+
+def _logliks(given: Conditionals, picks: Integers, thetas: Array, jumps: Array | None = None) -> Array:
+    """(draws, trials) with each draw's noise and pace, and these (draws, trials, ...) in place of its own."""
+    found, space, logs = (
+        np.empty(thetas.shape[:2]),
+        given.system.filter_room(),
+        np.empty((thetas.shape[1], LANES)),
+    )
+    for places, (_, noise, pace, own) in given.batches(picks):
+        tried = np.repeat(own[None], len(logs), axis=0) if jumps is None else in_lanes(jumps[places])
+        filter_each(*given.system.filtered, in_lanes(thetas[places]), noise, pace, tried, *space, logs)
+        found[places] = logs.T
+    return found
 
 
 def drift_evidence(given: Conditionals) -> Array:
@@ -24,7 +40,7 @@ def drift_evidence(given: Conditionals) -> Array:
     system, kept = given.system, given.kept
     work = NODES * len(system.drifts) * system.work
     picks = given.picks(int(np.clip(EVIDENCE_WORK / max(work, 1), *EVIDENCE_DRAWS)))
-    model, room, evidence = system.filtered, system.filter_room(), np.empty(len(system.drifts))
+    evidence = np.empty(len(system.drifts))
     for j in range(len(evidence)):
         # The nodes crowd toward zero. The integrand is even in the sd, so the trapezoid rule is accurate.
         drawn, scale = kept.theta[:, DRIFT + j], system.prior[DRIFT_SCALE + j]
@@ -32,12 +48,9 @@ def drift_evidence(given: Conditionals) -> Array:
         turns = np.linspace(0, math.asinh(1.5 * drawn.max() / bend), NODES)
         sds, widths = bend * np.sinh(turns), bend * np.cosh(turns) * turns[1]
         widths[0] /= 2
-        logs = np.empty((len(picks), NODES))
-        for row, pick in zip(logs, picks, strict=True):
-            theta, noise, pace, jumps = given.variances(pick)
-            for node, theta[DRIFT + j] in enumerate(sds):
-                row[node] = run_filter(*model, theta, noise, pace, jumps, *room)
-        logs -= 0.5 * (sds / scale) ** 2
+        thetas = np.repeat(kept.theta[picks, None], NODES, axis=1)
+        thetas[:, :, DRIFT + j] = sds
+        logs = _logliks(given, picks, thetas) - 0.5 * (sds / scale) ** 2
         density = np.exp(logs - logs.max(axis=1, keepdims=True))
         at_zero = float(np.mean(density[:, 0] / (density @ widths))) * scale * math.sqrt(math.pi / 2)
         evidence[j] = 1 / max(at_zero, 1 / MAX_EVIDENCE)
@@ -120,11 +133,9 @@ def joint_odds(
         states = np.intersect1d([s.drifts[j].shocks[0] for j in drifts], s.jumpers)
         jumps, more, jumped, none_given, none = _rival_jumps(given, picks, states, expected, random)
         weights += more
-    model, room, logs = s.filtered, s.filter_room(), np.empty(weights.shape)
-    for number, pick in enumerate(picks):
-        theta, noise, pace, _ = given.variances(pick)
-        for node, theta[DRIFT + drifts] in enumerate(sds[number]):
-            logs[number, node] = run_filter(*model, theta, noise, pace, jumps[number, node], *room)
+    thetas = np.repeat(given.kept.theta[picks, None], RIVALS + 2, axis=1)
+    thetas[:, :, DRIFT + drifts] = sds
+    logs = _logliks(given, picks, thetas, jumps)
     weights = (weights + logs)[:, 1:]
     total = np.logaddexp.reduce(weights, axis=1)
     against, odds = np.exp(logs[:, 0] - total) * (RIVALS + 1), 1.0

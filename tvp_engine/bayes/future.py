@@ -28,7 +28,7 @@ class Future:
 
 def _variances(given: Conditionals, picks: Integers, steps: int, random: np.random.Generator) -> Array:
     """(steps, draws) exp(h) after the last observed period."""
-    return np.exp(given.log_variances(picks, 0, steps, random)[-steps:])
+    return np.exp(given.log_variances(picks, 0, steps, random, slice(-1, None))[-steps:])
 
 
 def _scales(given: Conditionals, picks: Integers, random: np.random.Generator) -> Array:

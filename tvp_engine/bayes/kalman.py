@@ -13,155 +13,190 @@ loss of digits is harmless here: the data are standardised, and the unknowns del
 
 Sparse matrices are lists of entries: Phi (less the identity) has rows (i, j, value); G has (state, shock,
 place of its sd in theta, value); Q = G G' has (i, j, that place, value).
+
+Whatever differs between chains is in lanes (`kernels.lanes`). The data are the same for all.
 """
 
 import math
 
 from tvp_engine.bayes.parameters import DRIFT
-from tvp_engine.bayes.variates import normal
-from tvp_engine.kernels.compiled import kernel, step
-from tvp_engine.kernels.simd import add, downdate, times, unsigned
-from tvp_engine.kernels.steps import LANES, flush
+from tvp_engine.bayes.variates import Random, normal
+from tvp_engine.kernels.compiled import inner, inner_step, kernel
+from tvp_engine.kernels.lane_loops import GATHERED, add_squares, fill, renew
+from tvp_engine.kernels.lanes import Lanes, count, flat, lanes, log, spread, sqrt, where
+from tvp_engine.kernels.simd import unsigned
 from tvp_engine.support.data import Array, Integers
 
+# y, Z, first, Phi, Q, lead, lags and start
+Data = tuple[Array, Array, Integers, Array, Array, float, int, Array]
+Variances = tuple[Lanes, Lanes, Lanes, Lanes]  # theta, noise, pace and jumps
+Room = tuple[Lanes, Lanes, Lanes, Lanes]  # W, work, K and L
 # The start's effect dies away, and is set to zero before it turns subnormal, which is slow.
 FADED, FADE_PERIODS = 1e-100, 64
 LARGE = 1e100  # a running product is logged once it passes this
+# `work` has the innovations of the gathered rows of data, then their precisions, the last gains, scratch, and
+# the errors' autoregression.
+PRECISIONS, GAINS, SCRATCH, AR = range(GATHERED, GATHERED + 4)
 
 
-@kernel
-def set_errors(theta: Array, lags: int, Phi: Array) -> None:
-    """Turn the partial autocorrelations into the last entries of Phi (Durbin and Levinson)."""
-    at = len(Phi) - lags
+@inner
+def _set_errors(theta: Lanes, lags: int, ar: Lanes) -> None:
+    """From the partial autocorrelations (Durbin and Levinson)."""
     for p in range(lags):
         partial = theta[len(theta) - lags + p]
         for j in range((p + 1) // 2):
-            near, far = Phi[at + j, 2], Phi[at + p - 1 - j, 2]
-            Phi[at + j, 2], Phi[at + p - 1 - j, 2] = near - partial * far, far - partial * near
-        Phi[at + p, 2] = partial
+            near, far = ar[j], ar[p - 1 - j]
+            ar[j], ar[p - 1 - j] = near - partial * far, far - partial * near
+        ar[p] = partial
 
 
-@step
-def downdate_upper(W: Array, v: Array, factor: float, whole_rows: int) -> None:
-    """W loses factor v' v in its upper triangle, and in all of its first rows."""
-    for lane in range(0, W.shape[1], LANES):
-        downdate(W, v, factor, min(max(whole_rows, lane + LANES), len(W)), lane, lane + LANES)
+@inner_step
+def transition(Phi: Array, entry: int, source: int, ar: Lanes) -> tuple[int, int, Lanes]:
+    """An entry of Phi if `source` is 1, and of Phi' if it is 0. The last entries are the errors' `ar`."""
+    lag = entry - (len(Phi) - len(ar))
+    value = ar[lag] if lag >= 0 else spread(Phi[entry, 2])
+    return unsigned(int(Phi[entry, 1 - source])), unsigned(int(Phi[entry, source])), value
 
 
-@kernel
-def factorise(W: Array, offset: int, L: Array) -> float:
-    """L L' = S, where W's upper triangle holds -S from `offset` on, and (x, 1)' S (x, 1) is a sum of squares.
+@inner
+def factorise(L: Lanes, d: int) -> Lanes:
+    """L holds S, where (x, 1)' S (x, 1) is a sum of squares in d unknowns, and becomes its Cholesky factor.
 
     Returns the log of the integral of exp(-squares / 2) over x, but for a constant.
     """
-    d, total = len(L) - 1, 0.0
+    total = spread(0.0)
     for j in range(d + 1):
+        inverse = spread(1.0)
         for i in range(j, d + 1):
-            left = -W[offset + j, offset + i]
+            left = L[i, j]
             for c in range(j):
-                left -= L[i, c] * L[j, c]
+                left = left - L[i, c] * L[j, c]
             if j == d:
-                total -= 0.5 * left
+                total = total - 0.5 * left
             elif i > j:
-                L[i, j] = left / L[j, j]
-            elif left > 0.0:
-                L[j, j] = math.sqrt(left)
-                total -= math.log(L[j, j])
+                L[i, j] = left * inverse
             else:
-                return -math.inf
+                L[j, j] = sqrt(where(left > 0.0, left, 1.0))
+                total, inverse = where(left > 0.0, total - 0.5 * log(left), -math.inf), 1.0 / L[j, j]
     return total
 
 
-@kernel
-def draw_unknowns(L: Array, x: Array, normals: Array, used: Integers) -> None:
+@inner
+def draw_unknowns(L: Lanes, x: Lanes, random: Random) -> None:
     """x from the normal density that `factorise` integrated."""
-    d = len(L) - 1
+    d = len(x)
     for j in range(d - 1, -1, -1):
-        left = normal(normals, used) - L[d, j]
+        left = normal(random) - L[d, j]
         for i in range(j + 1, d):
-            left -= L[i, j] * x[i]
+            left = left - L[i, j] * x[i]
         x[j] = left / L[j, j]
 
 
-@kernel
-def advance_all(Phi: Array, source: int, W: Array, old: Array) -> None:
-    """W's first m rows, and then their first m columns, go through Phi if `source` is 1, and Phi' if 0."""
-    m = len(old)
-    for i in range(m):
-        for c in range(W.shape[1]):
-            old[i, c] = W[i, c]
+@inner_step
+def advance(Phi: Array, source: int, ar: Lanes, x: Lanes, old: Lanes) -> None:
+    """x becomes Phi x if `source` is 1, and Phi' x if it is 0."""
+    for i in range(len(x)):
+        old[i] = x[i]
     for entry in range(len(Phi)):
-        i, j, value = int(Phi[entry, 1 - source]), int(Phi[entry, source]), Phi[entry, 2]
-        for c in range(W.shape[1]):
-            W[i, c] += value * old[j, c]
-    for i in range(m):
-        for c in range(m):
-            old[i, c] = W[c, i]
-    for entry in range(len(Phi)):
-        i, j, value = int(Phi[entry, 1 - source]), int(Phi[entry, source]), Phi[entry, 2]
-        for c in range(m):
-            W[c, i] += value * old[j, c]
+        i, j, value = transition(Phi, entry, source, ar)
+        x[i] += value * old[j]
 
 
-@step
-def _add_drift(Q: Array, theta: Array, pace: Array, t: int, steps: float, P: Array) -> None:
-    for entry in range(len(Q)):
-        place = int(Q[entry, 2])
-        sd = theta[unsigned(place)] * pace[unsigned(place - DRIFT), t]
-        P[unsigned(int(Q[entry, 0])), unsigned(int(Q[entry, 1]))] += steps * Q[entry, 3] * sd**2
+@inner
+def advance_all(Phi: Array, source: int, ar: Lanes, W: Lanes, old: Lanes) -> None:
+    """The same for each row of W, and then for each column of the square at its top."""
+    m = W.shape[1]
+    for c in range(len(W)):
+        advance(Phi, source, ar, W[c], old)
+    for c in range(m):
+        for i in range(m):
+            old[i] = W[i, c]
+        for entry in range(len(Phi)):
+            i, j, value = transition(Phi, entry, source, ar)
+            W[i, c] += value * old[j]
 
 
-@kernel
-def run_filter(
-    y: Array, Z: Array, first: Integers, Phi: Array, Q: Array, lead: float, lags: int, start: Array,
-    theta: Array, noise: Array, pace: Array, jumps: Array, W: Array, work: Array, K: Array, L: Array,
-) -> float:  # fmt: skip
-    # W = [[P, A, a], [., -S]], from `start`: a row of data is one downdate of all of it. K (n, m + 1) gets
-    # the gains and the innovations' precisions, and then, if it has room, how each innovation depends on
-    # (delta, 1). L gets the factor of S. Returns the log likelihood.
-    m, size, width = Z.shape[1], len(W), W.shape[1]
-    top, old, drift, v = W[:m], work[:m], work[m : 2 * m], work[2 * m :]
-    set_errors(theta, lags, Phi)
-    for i in range(size):
-        for c in range(width):
-            W[i, c] = start[i, c]
-    drift[:] = 0.0
-    _add_drift(Q, theta, pace, 0, 1.0, drift)
-    logs, product = 0.0, 1.0
+@inner
+def _settle(W: Lanes, gains: Lanes, old: Lanes) -> None:
+    """Add the outer product that waits, and drop what has faded."""
+    for i in range(W.shape[1]):
+        for c in range(len(W)):
+            value = W[c, i] + old[c] * gains[i]
+            W[c, i] = where(abs(value) < FADED, 0.0, value)
+        gains[i] = 0.0
+
+
+@inner
+def run_filter(data: Data, variances: Variances, room: Room) -> Lanes:
+    # W' = [P, A, a], from `start`. A row of data changes all of it by one outer product, which waits in
+    # `gains` and `old` for the next. K (n, m + 1) gets the gains and the innovations' precisions, and then,
+    # if it has room, how each innovation depends on (delta, 1). L gets the factor of S. Returns the log
+    # likelihood.
+    y, Z, first, Phi, Q, lead, lags, start = data
+    (theta, noise, pace, jumps), (W, work, K, L) = variances, room
+    m, size = Z.shape[1], len(start)
+    old, gains, ar, turn = work[GATHERED - 1], work[GAINS], work[AR][:lags], 0
+    fill(flat(work), 0.0)
+    fill(flat(W), 0.0)
+    fill(flat(L), 0.0)
+    _set_errors(theta, lags, ar)
+    for c in range(size):
+        for i in range(m):
+            W[c, i] = start[i, c]
+        for i in range(m, c + 1):
+            L[c - m, i - m] = -start[i, c]
+    logs, product = spread(0.0), spread(1.0)
     for t in range(len(first) - 1):
         if t > 0 and len(Phi):
-            advance_all(Phi, 1, W, old)
-        if pace.shape[1] > 1:
-            _add_drift(Q, theta, pace, t, 1.0 if t > 0 else lead, W)
-        else:
-            for i in range(m):
-                add(W, i, drift, i, 1.0 if t > 0 else lead)
-        for each in range(len(jumps)):
-            if jumps[each, 0] == t:
-                for i in range(m):
-                    W[i, i] += jumps[each, 1 + i]
+            _settle(W, gains, old)
+            advance_all(Phi, 1, ar, W, work[SCRATCH])
+        when, steps = unsigned(min(t, pace.shape[1] - 1)), 1.0 if t > 0 else lead
+        for entry in range(len(Q)):
+            place = int(Q[entry, 2])
+            sd = theta[unsigned(place)] * pace[unsigned(place - DRIFT), when]
+            W[unsigned(int(Q[entry, 0])), unsigned(int(Q[entry, 1]))] += steps * Q[entry, 3] * sd * sd
+        for each in range(len(jumps) if t > 0 else 0):
+            for i in range(m if count(jumps[each, 0] == t) else 0):
+                W[i, i] += where(jumps[each, 0] == t, jumps[each, 1 + i], 0.0)
         if t > 0 and lags:
             W[m - lags, m - lags] += noise[t]
         if t % FADE_PERIODS == FADE_PERIODS - 1:
-            flush(W, 0, m, FADED)
+            _settle(W, gains, old)
         for row in range(unsigned(first[t]), unsigned(first[t + 1])):
             if y[row] != y[row]:
                 continue
-            times(top, Z, row, v)
-            v[0, size - 1] += y[row]
-            variance = 0.0 if lags else noise[row]
+            v = work[turn]
+            renew(W, gains, old, Z[row], v)
+            v[unsigned(size - 1)] += y[row]
+            variance = spread(0.0) if lags else noise[row]
             for i in range(m):
-                variance -= Z[row, i] * v[0, i]
-            if not 1.0 / LARGE < variance < LARGE:
-                return -math.inf
-            precision = K[row, m] = 1.0 / variance
+                variance = variance - Z[row, i] * v[i]
+            precision = K[row, unsigned(m)] = work[PRECISIONS, turn] = 1.0 / variance
             for i in range(m):
-                K[row, i] = -precision * v[0, i]
+                K[row, i] = gains[i] = -precision * v[i]
             for c in range(m + 1, K.shape[1]):
-                K[row, c] = v[0, c - 1]
-            downdate_upper(W, v, precision, m)
-            product *= variance
-            if not 1.0 / LARGE < product < LARGE:
-                logs += math.log(product)
-                product = 1.0
-    return factorise(W, m, L) - 0.5 * (logs + math.log(product))
+                K[row, unsigned(c)] = v[unsigned(c - 1)]
+            old, turn = v, (turn + 1) % GATHERED
+            if not turn:
+                add_squares(L, work, m, work[PRECISIONS])
+            product = product * variance
+            if count((product > LARGE) | (product < 1.0 / LARGE)):
+                is_sound = (variance > 1.0 / LARGE) & (variance < LARGE)
+                logs, product = where(is_sound, logs + log(product), math.inf), spread(1.0)
+    _settle(W, gains, old)
+    add_squares(L, work, m, work[PRECISIONS])
+    found = factorise(L, size - m - 1) - 0.5 * (logs + log(product))
+    return where(found < math.inf, found, -math.inf)
+
+
+@kernel
+def filter_each(
+    y: Array, Z: Array, first: Integers, Phi: Array, Q: Array, lead: float, lags: int, start: Array,
+    thetas: Array, noise: Array, pace: Array, jumps: Array, W: Array, work: Array, K: Array, L: Array,
+    logliks: Array,
+) -> None:  # fmt: skip
+    # For each theta in turn, with its own jumps. W, K and L are left as the last leaves them.
+    data, room = (y, Z, first, Phi, Q, lead, lags, start), (lanes(W), lanes(work), lanes(K), lanes(L))
+    for each in range(len(thetas)):
+        variances = lanes(thetas[each]), lanes(noise), lanes(pace), lanes(jumps[each])
+        lanes(logliks)[each] = run_filter(data, variances, room)

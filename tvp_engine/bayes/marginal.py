@@ -6,7 +6,7 @@ as the data allow, which matters most for a drift near zero, and for noise that 
 
 import math
 
-from tvp_engine.bayes.kalman import run_filter
+from tvp_engine.bayes.kalman import AR, Data, Room, Variances, run_filter
 from tvp_engine.bayes.noise import fill_noise
 from tvp_engine.bayes.parameters import (
     BUMP,
@@ -21,118 +21,122 @@ from tvp_engine.bayes.parameters import (
     level_prior,
     root_prior,
 )
-from tvp_engine.bayes.variates import accepts, jump, uniform
-from tvp_engine.kernels.compiled import kernel
-from tvp_engine.support.data import Array, Integers
+from tvp_engine.bayes.variates import Random, jump, passes, shared, tune, uniform
+from tvp_engine.kernels.compiled import inner
+from tvp_engine.kernels.lane_loops import copy, take
+from tvp_engine.kernels.lanes import Lanes, circle, exp, flat, larger, spread, sqrt, where
+from tvp_engine.support.data import Array
 
 NARROWEST_BUMP = 6.0  # periods either side. Shorter swings of the volatility mix well given the path
 
 
-@kernel
-def copy(source: Array, target: Array) -> None:
-    for i in range(len(source)):
-        target[i] = source[i]
+@inner
+def try_out(
+    gain: Lanes, loglik: Lanes, data: Data, trial: Variances, room: Room, spare: Room, random: Random
+) -> tuple[Lanes, Lanes]:
+    """Of a proposal that raises the log prior by `gain`. Where it is taken, `room` gets its filter.
+
+    Returns the log likelihood that holds afterwards, and where it was taken.
+    """
+    found = run_filter(data, trial, spare)
+    taken = passes(gain + found - loglik, random)
+    take(taken, spare[1][AR], room[1][AR])
+    take(taken, flat(spare[2]), flat(room[2]))
+    take(taken, flat(spare[3]), flat(room[3]))
+    return where(taken, found, loglik), taken
 
 
-@kernel
-def stretch(distance: float, prior: Array, theta: Array, x: Array, uniforms: Array, used: Integers) -> float:
+@inner
+def stretch(distance: Lanes, prior: Array, theta: Lanes, x: Lanes, random: Random) -> Lanes:
     """Scale the volatility's swings and their sd together, about their mean or their peak."""
-    old, from_top = theta[VOLATILITY], uniform(uniforms, used) < 0.5
-    new = theta[VOLATILITY] = (math.sqrt(old) + distance) ** 2
-    top, total = x[0], 0.0
+    old, from_top = theta[VOLATILITY], uniform(random) < 0.5
+    new = theta[VOLATILITY] = (sqrt(old) + distance) * (sqrt(old) + distance)
+    top, total, ratio = x[0], spread(0.0), new / old
     for t in range(len(x)):
-        top, total = max(top, x[t]), total + x[t]
-        x[t] *= new / old
-    theta[LEVEL] += (1.0 - new / old) * (top if from_top else total / len(x))
+        top, total = larger(top, x[t]), total + x[t]
+        x[t] *= ratio
+    theta[LEVEL] += (1.0 - ratio) * where(from_top, top, total / len(x))
     return root_prior(new, prior[VOLATILITY_SCALE]) - root_prior(old, prior[VOLATILITY_SCALE])
 
 
-@kernel
-def bump(distance: float, theta: Array, x: Array, uniforms: Array, used: Integers) -> float:
+@inner
+def bump(distance: Lanes, theta: Lanes, x: Lanes, random: Random) -> Lanes:
     """Add a triangle to the log variance, `distance` of its prior sds high."""
-    centre, breadth = (len(x) - 1) * uniform(uniforms, used), uniform(uniforms, used)
-    width = NARROWEST_BUMP * (len(x) / NARROWEST_BUMP) ** breadth
+    centre, breadth = (len(x) - 1) * uniform(random), uniform(random)
+    slope = exp(-breadth * math.log(len(x) / NARROWEST_BUMP)) / NARROWEST_BUMP
     g, phi = theta[VOLATILITY], theta[PERSISTENCE]
-    start = before = max(1.0 - centre / width, 0.0)
+    start = before = larger(1.0 - centre * slope, 0.0)
     squares, cross = (1.0 - phi * phi) * start * start, (1.0 - phi * phi) * start * x[0]
     for t in range(1, len(x)):
-        shape = max(1.0 - abs(t - centre) / width, 0.0)
-        squares += (shape - phi * before) ** 2
-        cross += (shape - phi * before) * (x[t] - phi * x[t - 1])
-        before = shape
-    height = distance * g / math.sqrt(squares)
-    lift = 0.0 if phi < 1.0 else height * start  # a random walk's x starts at zero
+        shape = larger(1.0 - abs(t - centre) * slope, 0.0)
+        step, before = shape - phi * before, shape
+        squares, cross = squares + step * step, cross + step * (x[t] - phi * x[t - 1])
+    height = distance * g / sqrt(squares)
+    lift = where(phi < 1.0, 0.0, height * start)  # a random walk's x starts at zero
     theta[LEVEL] += lift
     for t in range(len(x)):
-        x[t] += height * max(1.0 - abs(t - centre) / width, 0.0) - lift
+        x[t] += height * larger(1.0 - abs(t - centre) * slope, 0.0) - lift
     return -0.5 * height * (2.0 * cross + height * squares) / (g * g)
 
 
-@kernel
-def _trade(angle: float, one: int, other: int, prior: Array, theta: Array) -> None:
+@inner
+def _trade(angle: Lanes, drifts: int, prior: Array, theta: Lanes, random: Random) -> None:
     """Pass drift between two coefficients, which collinear data cannot tell apart, at no cost in prior."""
+    one = int(drifts * shared(random)) % drifts
+    other = (one + 1 + int((drifts - 1) * shared(random)) % (drifts - 1)) % drifts
     scale, other_scale = prior[DRIFT_SCALE + one], prior[DRIFT_SCALE + other]
     a, b = theta[DRIFT + one] / scale, theta[DRIFT + other] / other_scale
-    theta[DRIFT + one] = scale * abs(a * math.cos(angle) - b * math.sin(angle))
-    theta[DRIFT + other] = other_scale * abs(a * math.sin(angle) + b * math.cos(angle))
+    cosine, sine = circle(angle / math.tau)
+    theta[DRIFT + one] = scale * abs(a * cosine - b * sine)
+    theta[DRIFT + other] = other_scale * abs(a * sine + b * cosine)
 
 
-@kernel
+@inner
 def _propose(
-    which: int, distance: float, lags: int, prior: Array, theta: Array, x: Array,
-    uniforms: Array, used: Integers,
-) -> float:  # fmt: skip
-    # Changes theta and x, and returns the gain in their log prior density.
-    level, gain = theta[LEVEL], 0.0
+    which: int, distance: Lanes, lags: int, prior: Array, theta: Lanes, x: Lanes, random: Random
+) -> Lanes:
+    """Changes theta and x, and returns the gain in their log prior density."""
+    level, gain = theta[LEVEL], spread(0.0)
     if which == STRETCH:
-        gain = stretch(distance, prior, theta, x, uniforms, used)
+        gain = stretch(distance, prior, theta, x, random)
     elif which == BUMP:
-        gain = bump(distance, theta, x, uniforms, used)
+        gain = bump(distance, theta, x, random)
     elif which == TRADE:
-        drifts = len(theta) - DRIFT - lags
-        one = int(drifts * uniform(uniforms, used)) % drifts
-        other = (one + 1 + int((drifts - 1) * uniform(uniforms, used)) % (drifts - 1)) % drifts
-        _trade(distance, one, other, prior, theta)
+        _trade(distance, len(theta) - DRIFT - lags, prior, theta, random)
     elif which == LEVEL:
         theta[LEVEL] += distance
     elif which < len(theta) - lags:
         old, scale = theta[which], prior[DRIFT_SCALE + which - DRIFT]
-        theta[which] = (math.sqrt(old) + distance) ** 2
+        theta[which] = (sqrt(old) + distance) * (sqrt(old) + distance)
         gain = root_prior(theta[which], scale) - root_prior(old, scale)
     else:
-        theta[which] += distance
-        gain = 0.0 if abs(theta[which]) < 1.0 else -math.inf
+        is_stable = abs(theta[which] + distance) < 1.0
+        theta[which] += where(is_stable, distance, 0.0)
+        gain = where(is_stable, 0.0, -math.inf)
     return gain + level_prior(theta[LEVEL], prior) - level_prior(level, prior)
 
 
-@kernel
+@inner
 def move_marginally(
-    y: Array, Z: Array, first: Integers, Phi: Array, Q: Array, lead: float, lags: int, start: Array,
-    prior: Array, floor: float, which: int, loglik: float, theta: Array, x: Array, scales: Array,
-    noise: Array, pace: Array, jumps: Array, sizes: Array, tuning: float, normals: Array, uniforms: Array,
-    used: Integers, trial: Array, trial_x: Array, trial_noise: Array, W: Array, work: Array, K: Array,
-    L: Array,
-) -> tuple[float, bool]:  # fmt: skip
-    # Leaves the trial's K and L. Returns the log likelihood that holds afterwards, and whether it was taken.
-    if DRIFT <= which < DRIFT + len(pace) and pace[which - DRIFT, 0] == 0.0:
-        return loglik, False
-    on_noise, found = TRADE < which < DRIFT, -math.inf
+    data: Data, prior: Array, floor: float, which: int, loglik: Lanes, variances: Variances, x: Lanes,
+    scales: Lanes, sizes: Lanes, tuning: float, random: Random, trials: tuple[Lanes, Lanes, Lanes],
+    room: Room, spare: Room,
+) -> Lanes:  # fmt: skip
+    # Returns the log likelihood that holds afterwards.
+    (theta, noise, pace, jumps), (trial, trial_x, trial_noise) = variances, trials
+    on_noise = TRADE < which < DRIFT
+    is_on = (pace[which - DRIFT, 0] if DRIFT <= which < DRIFT + len(pace) else spread(1.0)) > 0.0
     copy(theta, trial)
     if on_noise:
         copy(x, trial_x)
-    distance = jump(sizes[which], normals, uniforms, used)
-    gain = _propose(which, distance, lags, prior, trial, trial_x, uniforms, used)
-    if gain > -math.inf:
-        if on_noise:
-            fill_noise(trial[LEVEL], trial_x, scales, floor, first, trial_noise)
-        variances = trial_noise if on_noise else noise
-        found = run_filter(
-            y, Z, first, Phi, Q, lead, lags, start, trial, variances, pace, jumps, W, work, K, L
-        )
-    if not accepts(gain + found - loglik, sizes, which, tuning, uniforms, used):
-        return loglik, False
-    copy(trial, theta)
+    gain = _propose(which, jump(sizes[which], random), data[6], prior, trial, trial_x, random)
     if on_noise:
-        copy(trial_x, x)
-        copy(trial_noise, noise)
-    return found, True
+        fill_noise(trial[LEVEL], trial_x, scales, floor, data[2], trial_noise)
+    tried = trial, trial_noise if on_noise else noise, pace, jumps
+    loglik, taken = try_out(where(is_on, gain, -math.inf), loglik, data, tried, room, spare, random)
+    sizes[which] = where(is_on, tune(sizes[which], taken, tuning), sizes[which])
+    take(taken, trial, theta)
+    if on_noise:
+        take(taken, trial_x, x)
+        take(taken, trial_noise, noise)
+    return loglik

@@ -4,7 +4,6 @@ import numpy as np
 
 from tvp_engine.bayes.parameters import DRIFT
 from tvp_engine.bayes.supported import Drift
-from tvp_engine.kernels.simd import padded
 from tvp_engine.support.data import Array, Integers, Mask
 
 
@@ -64,11 +63,11 @@ def filter_start(directions: Array, effects: Array, offsets: Array, C: Array) ->
     """
     (n, d), plain, m = effects.shape, len(directions), len(directions) + len(C)
     basis, triangle = _orthonormal(effects, len(offsets))
-    start = np.zeros((m + d + 1, padded(m + d + 1)))
+    start = np.zeros((m + d + 1, m + d + 1))
     start[plain:m, plain:m] = C @ C.T
     start[:plain, m : m + d] = np.linalg.solve(triangle.T, directions.T).T
     prior_rows = np.column_stack([basis[n:], offsets])
-    start[m:, m : m + d + 1] = -prior_rows.T @ prior_rows
+    start[m:, m:] = -prior_rows.T @ prior_rows
     return start, np.ascontiguousarray(basis[:n])
 
 

@@ -1,8 +1,7 @@
 """Where the kernels find each parameter and each prior, and the log prior densities."""
 
-import math
-
-from tvp_engine.kernels.compiled import kernel
+from tvp_engine.kernels.compiled import inner
+from tvp_engine.kernels.lanes import Lanes, exp, log
 from tvp_engine.support.data import Array
 
 # theta: the level of the noise's log variance, the sd and persistence of its steps, the degrees of
@@ -20,15 +19,16 @@ PERSISTENCE_PRIOR = (5.0, 1.5)  # (persistence + 1) / 2 is beta, as in Kastner's
 MAX_JUMPS, JUMP_ODDS, TOGETHER, NO_DRIFT = 10, 0.5, 0.25, 0.25
 
 
-@kernel
-def level_prior(level: float, prior: Array) -> float:
+@inner
+def level_prior(level: Lanes, prior: Array) -> Lanes:
     shape = prior[PRECISION_SHAPE]
     if shape > 0.0:
-        return -shape * level - (shape + prior[RATE_SHAPE]) * math.log(math.exp(-level) + prior[RATE_RATE])
-    return -0.5 * ((level - prior[LEVEL_MEAN]) / prior[LEVEL_SD]) ** 2
+        return -shape * level - (shape + prior[RATE_SHAPE]) * log(exp(-level) + prior[RATE_RATE])
+    distance = (level - prior[LEVEL_MEAN]) / prior[LEVEL_SD]
+    return -0.5 * distance * distance
 
 
-@kernel
-def root_prior(sd: float, scale: float) -> float:
+@inner
+def root_prior(sd: Lanes, scale: float) -> Lanes:
     """The density of the square root of a half-normal sd. Its posterior is more even than the sd's own."""
-    return 0.5 * math.log(sd) - 0.5 * (sd / scale) ** 2
+    return 0.5 * log(sd) - 0.5 * sd * sd / (scale * scale)

@@ -19,6 +19,8 @@ from tvp_engine.bayes.mixture import Mixture
 from tvp_engine.bayes.sampling import DEFAULT_DRAWS, Kept, Mixing, resume, sample, stream
 from tvp_engine.bayes.summary import Summary, noise_parameters, summarise
 from tvp_engine.bayes.system import System, standardise
+from tvp_engine.errors import InputError
+from tvp_engine.kernels.simd import padded
 from tvp_engine.limits import require_draws
 from tvp_engine.model.bayes_options import Settings
 from tvp_engine.model.dated_break import Break
@@ -26,15 +28,16 @@ from tvp_engine.model.regression import Regression
 from tvp_engine.model.state_space import StateSpace
 from tvp_engine.solvers import sqrt_filter
 from tvp_engine.solvers.combinations import combine, weights_on_y
-from tvp_engine.solvers.paths import stacked
 from tvp_engine.support.cache import Cache, content_key
 from tvp_engine.support.data import Array, Integers, frozen, probability, quiet
+from tvp_engine.support.threads import on_every_core
 
 # Every second draw is averaged over, as neighbours are alike; fewer where the solvers' cubic cost would show.
 AVERAGING_WORK, FEWEST_AVERAGED = 1e9, 125  # draws x rows x states cubed
 BAND_NUMBERS, FEWEST_COMPONENTS = 2_000_000, 50  # kept for the shape of the bands
 VOLATILITY_NUMBERS = 10_000_000  # draws x periods, behind its quantiles
-CACHE_BYTES = 400_000_000
+SHARED_POINTS = 2000  # periods x states. Shorter solves would only pass Python's lock between the cores
+CACHE_BYTES, REFUSAL_BYTES = 400_000_000, 100_000
 VOLATILITY_STREAM, PATH_STREAM, FUTURE_STREAM, ODDS_STREAM = 2, 3, 4, 5  # `sampling` has the first two
 
 
@@ -92,21 +95,35 @@ class Posterior:
         """Mean, sd, and a mixture of fewer draws that gives the bands their shape."""
         shape = self.given.system.rows.periods, len(self.given.system.state_units)
         stride = -(-self._averaged // max(BAND_NUMBERS // math.prod(shape), FEWEST_COMPONENTS))
-        means, sds = np.empty((2, math.prod(shape), -(-self._averaged // stride)))
-        total, squares = np.zeros((2, *shape))
-        for number, model in enumerate(self.models()):
-            path = stacked(replace(model, rows=replace(model.rows, names=("",) * shape[1])))
-            if not number:
-                origin = path.coef.copy()
-            distance = path.coef - origin
-            total += distance
-            squares += distance * distance + path.variance
-            if not number % stride:
-                means[:, number // stride], sds[:, number // stride] = distance.ravel(), path.variance.ravel()
+        picks, kept = self.given.picks(self._averaged), -(-self._averaged // stride)
+        means, sds = np.zeros((2, math.prod(shape), padded(kept)))
+        origin = next(self.given.smoothed(picks[:1]))[0, 0].ravel()
+
+        def sums(half: int) -> Array:
+            found, at = np.zeros((2, len(origin))), half * (len(picks) // 2)
+            for both in self.given.smoothed(picks[at : None if half else len(picks) // 2]):
+                distances, variances = both.reshape(2, -1, len(origin))
+                distances -= origin
+                found[0] += distances.sum(axis=0)
+                found[1] += np.einsum("dp,dp->p", distances, distances) + variances.sum(axis=0)
+                places = slice(-(-at // stride), -(-(at + len(distances)) // stride))
+                means[:, places], sds[:, places] = (
+                    distances[-at % stride :: stride].T,
+                    variances[-at % stride :: stride].T,
+                )
+                at += len(distances)
+            return found
+
+        halves = on_every_core(sums, 2) if len(origin) >= SHARED_POINTS else [sums(0), sums(1)]
+        total, squares = (halves[0] + halves[1]).reshape(2, *shape)
         total /= self._averaged
         sd = np.sqrt(np.maximum(squares / self._averaged - total * total, 0.0))
-        weights = np.full(means.shape[1], 1 / means.shape[1])
-        return frozen(origin + total), frozen(sd), Mixture(means, np.sqrt(sds, out=sds), weights)
+        weights = (np.arange(means.shape[1]) < kept) / kept
+        return (
+            frozen(origin.reshape(shape) + total),
+            frozen(sd),
+            Mixture(means, np.sqrt(sds, out=sds), weights),
+        )
 
     def models(self, count: int | None = None) -> Iterator[StateSpace]:
         """The normal model of each draw, with known variances. By default, of those that make the mean."""
@@ -114,7 +131,11 @@ class Posterior:
 
     def typical(self) -> StateSpace:
         """One normal model for diagnostics. No row is discounted in it, so outliers stand out."""
-        return next(self.given.typical(self.breaks).models(self.given.picks(1)))
+        return next(self._typical.models(self.given.picks(1)))
+
+    @cached_property
+    def _typical(self) -> Conditionals:
+        return self.given.typical(self.breaks)
 
     @quiet
     def combination(self, periods: Integers, terms: Array) -> tuple[Array, Array]:
@@ -247,9 +268,10 @@ class Posterior:
         return held + 8 * points * (2 * components + 16)
 
 
-_posteriors: Cache[Posterior] = Cache()
+_posteriors: Cache[Posterior | str] = Cache()
 
 
+@quiet
 def posterior(regression: Regression, settings: Settings | None = None) -> Posterior:
     """One serves a whole sheet. `settings` are by default the regression's own."""
     chosen = settings or regression.bayes or Settings()
@@ -258,9 +280,20 @@ def posterior(regression: Regression, settings: Settings | None = None) -> Poste
     ):  # a small count is meant for another formula
         chosen = replace(chosen, draws=None)
     key = content_key((replace(regression, bayes=chosen), regression.rows.names))
-    return _posteriors.get(
-        key, lambda: sampled(regression, chosen), CACHE_BYTES, lambda each: each.most_bytes
+
+    def attempt() -> Posterior | str:
+        system = standardise(regression, chosen)
+        try:
+            return Posterior(system, sample(system, chosen), chosen)
+        except InputError as refusal:  # kept, or each formula of the sheet would wait for it again
+            return str(refusal)
+
+    found = _posteriors.get(
+        key, attempt, CACHE_BYTES, lambda each: getattr(each, "most_bytes", REFUSAL_BYTES)
     )
+    if isinstance(found, str):
+        raise InputError(found)
+    return found
 
 
 @quiet

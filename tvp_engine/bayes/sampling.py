@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -14,21 +13,20 @@ from tvp_engine.bayes.parameters import (
     DRIFT,
     DRIFT_SCALE,
     FREEDOM,
-    JOINT_STEPS,
     LEVEL,
     PERSISTENCE,
     REVERTING,
     STRETCH,
     VOLATILITY,
 )
-from tvp_engine.bayes.sweep import JUMP_MOVES, Chain, parts_of
+from tvp_engine.bayes.sweep import JUMP_MOVES, Chains, parts_of
 from tvp_engine.bayes.system import System
 from tvp_engine.errors import InputError
+from tvp_engine.kernels.steps import LANES
 from tvp_engine.model.bayes_options import Settings
 from tvp_engine.support.data import Array, Integers
-from tvp_engine.support.threads import on_every_core
 
-CHAINS = 4
+CHAINS = LANES
 DEFAULT_DRAWS, FEWEST_DRAWS, MOST_DRAWS = 1000, 200, 20_000  # kept. More paths than this share them
 MAX_KEPT_NUMBERS = 50_000_000  # draws x rows
 PIECE_NUMBERS = 2_000_000  # of records in double precision, at one time
@@ -45,7 +43,7 @@ FAINTEST_ROWS = 0.1  # slow chains choose their steps by this share of the rows,
 MAX_THIN = 256
 MAX_WORK = 4e9  # sweeps x rows x (states + 10)^2: about half a minute
 WATCHED_POINTS = 128  # of the path. Neighbouring periods mix alike
-FOLLOWING_DRAWS, FOLLOWING_BURN_IN = 200, 40  # for a chain that starts from the posterior of fewer rows
+FOLLOWING_DRAWS, FOLLOWING_BURN_IN = 200, 40  # for chains that start from the posterior of fewer rows
 
 Single = np.ndarray[tuple[int, ...], np.dtype[np.float32]]
 
@@ -96,26 +94,29 @@ def stream(seed: int, *purpose: int) -> np.random.Generator:
     return np.random.Generator(np.random.SFC64([seed, *purpose]))
 
 
-def new_chain(system: System, random: np.random.Generator) -> Chain:
-    """From a random point, so that chains which agree have forgotten where they began."""
-    scales, count = system.prior[DRIFT_SCALE:], DRIFT + len(system.drifts) + system.lags
-    theta, sizes = np.zeros(count), np.full(count + len(JOINT_STEPS), 0.2)
-    theta[LEVEL] = system.typical_level + random.normal()
-    theta[VOLATILITY] = 0.0 if system.volatility == CONSTANT else random.uniform(0.03, 0.3)
-    theta[PERSISTENCE] = random.uniform(0.5, 0.95) if system.volatility == REVERTING else 1.0
-    theta[FREEDOM] = random.uniform(4, 20) if system.fat else np.inf
-    typical = np.minimum(scales, 1.0)  # a vague prior is no place to start from
-    theta[DRIFT : DRIFT + len(scales)] = typical * random.uniform(0.05, 1.5, len(scales))
-    guesses = np.eye(1, system.lags)[0] * random.uniform(0.0, 0.9)
-    theta[count - system.lags :] = np.where(np.isnan(system.partials), guesses, system.partials)
-    sizes[VOLATILITY], sizes[FREEDOM], sizes[DRIFT : DRIFT + len(scales)] = 0.1, 1.0, 0.4 * np.sqrt(typical)
-    sizes[STRETCH], sizes[BUMP] = 0.1, 1.0
-    chain = Chain(system, random, theta, np.zeros(system.periods), np.ones(len(system.y)), sizes)
-    for j in system.paced:  # a walk as rough as its steps say
-        chain.steps[j] = random.uniform(0.03, 0.3) * min(1, math.sqrt(100 / system.periods))
-        pace = np.exp(np.cumsum(random.normal(0, chain.steps[j] / 2, system.periods)))
-        chain.pace[j] = pace / np.sqrt(np.mean(pace**2))
-    return chain
+def new_chains(system: System, random: np.random.Generator) -> Chains:
+    """From random points, so that chains which agree have forgotten where they began."""
+    chains, scales = Chains(system, random), system.prior[DRIFT_SCALE:]
+    typical, drifts = (
+        np.minimum(scales, 1.0),
+        slice(DRIFT, DRIFT + len(scales)),
+    )  # a vague prior is no place to start
+    for theta, pace, steps in zip(chains.theta, chains.pace, chains.steps, strict=True):
+        theta[LEVEL] = system.typical_level + random.normal()
+        theta[VOLATILITY] = 0.0 if system.volatility == CONSTANT else random.uniform(0.03, 0.3)
+        theta[PERSISTENCE] = random.uniform(0.5, 0.95) if system.volatility == REVERTING else 1.0
+        theta[FREEDOM] = random.uniform(4, 20) if system.fat else np.inf
+        theta[drifts] = typical * random.uniform(0.05, 1.5, len(scales))
+        guesses = np.eye(1, system.lags)[0] * random.uniform(0.0, 0.9)
+        theta[drifts.stop :] = np.where(np.isnan(system.partials), guesses, system.partials)
+        for j in system.paced:  # a walk as rough as its steps say
+            steps[j] = random.uniform(0.03, 0.3) * min(1, math.sqrt(100 / system.periods))
+            pace[j] = np.exp(np.cumsum(random.normal(0, steps[j] / 2, system.periods)))
+            pace[j] /= np.sqrt(np.mean(pace[j] ** 2))
+    sizes = chains.sizes
+    sizes[:], sizes[:, drifts] = 0.2, 0.4 * np.sqrt(typical)
+    sizes[:, [VOLATILITY, STRETCH]], sizes[:, [FREEDOM, BUMP]] = 0.1, 1.0
+    return chains
 
 
 def _spaced(count: int, most: int) -> Integers:
@@ -129,57 +130,41 @@ def watched_points(system: System, points: int = WATCHED_POINTS) -> Integers:
     return np.array([(t, j) for t in periods for j in range(k)], dtype=np.intp)
 
 
-def burn_in(chains: list[Chain], sweeps: int) -> None:
-    def tune(tuning: float, number: int) -> None:
-        chains[number].run(sweeps // len(TUNING), np.zeros((0, 2), dtype=np.intp), tuning=tuning)
-
+def burn_in(chains: Chains, sweeps: int) -> None:
     for tuning in TUNING:
-        on_every_core(partial(tune, tuning), len(chains))
+        chains.run(sweeps // len(TUNING), np.zeros((0, 2), dtype=np.intp), tuning=tuning)
         if tuning != TUNING[-1]:
             _plan(chains)
 
 
-def _plan(chains: list[Chain], quantile: float = 0.5) -> None:
-    share = float(np.median([chain.noise_share(quantile) for chain in chains]))
+def _plan(chains: Chains, quantile: float = 0.5) -> None:
+    chains.plan(float(np.median(chains.noise_shares(quantile))))
     # Jumps wait for the first plan: before the tails have settled, two could fence in an outlier and stick.
-    jump_moves = JUMP_MOVES + round(np.mean([len(chain.jumps) for chain in chains]))
-    for chain in chains:
-        chain.plan(share)
-        chain.jump_moves = jump_moves if len(chain.system.jumpers) else 0
+    if len(chains.system.jumpers):
+        chains.jump_moves = JUMP_MOVES + round(np.count_nonzero(chains.slots[:, :, 0]) / CHAINS)
 
 
 class _Records:
     """The chains' records, (chains, draws, any), split into their parts."""
 
-    def __init__(self, chains: list[Chain], length: int) -> None:
-        system = chains[0].system
-        self.chains, self.length, self.watched = chains, length, watched_points(system)
-        widths = (
-            len(chains[0].theta),
-            system.periods,
-            len(system.y),
-            len(chains[0].motion),
-            len(self.watched),
-        )
+    def __init__(self, chains: Chains, length: int) -> None:
+        self.chains, self.length, self.watched = chains, length, watched_points(chains.system)
+        widths = (*chains.widths, len(self.watched))
         self.parts = [
-            np.empty((len(chains), length, width), kind) for width, kind in zip(widths, "dfffd", strict=True)
+            np.empty((CHAINS, length, width), kind) for width, kind in zip(widths, "dfffd", strict=True)
         ]
 
     def fill(self, begin: int, thin: float) -> int:
         """From draw `begin` on, with about `thin` sweeps for each. Returns the sweeps that were made."""
-        edges, sweeps = np.cumsum([part.shape[2] for part in self.parts[:-1]]), 0
-        piece, whole = max(PIECE_NUMBERS // int(edges[-1]), 2), int(thin)
-
-        def record(at: int, number: int) -> int:
+        edges, sweeps = np.cumsum(self.chains.widths), 0
+        piece, whole = max(PIECE_NUMBERS // (CHAINS * int(edges[-1])), 2), int(thin)
+        for at in range(begin, self.length, piece):
             count = min(piece, self.length - at)
             made = math.ceil(count * thin / whole)
-            records = self.chains[number].run(made * whole, self.watched, whole)[_spaced(made, count)]
+            records = self.chains.run(made * whole, self.watched, whole)[_spaced(made, count)]
             for part, values in zip(self.parts, np.split(records, edges, axis=1), strict=True):
-                part[number, at : at + count] = values
-            return made * whole
-
-        for at in range(begin, self.length, piece):
-            sweeps += sum(on_every_core(partial(record, at), len(self.chains)))
+                part[:, at : at + count] = values.transpose(2, 0, 1)
+            sweeps += CHAINS * made * whole
         return sweeps
 
     def thin_out(self) -> int:
@@ -191,7 +176,7 @@ class _Records:
 
     def kept(self, sweeps: int) -> Kept:
         theta, x, _, motion, path = self.parts
-        system = self.chains[0].system
+        system = self.chains.system
         pace, steps, jumps = parts_of(system, motion)
         theta[:, :, DRIFT : DRIFT + len(system.drifts)] *= pace.any(axis=3)  # 0 where it is switched off
         parameters = np.dstack([theta, steps, np.count_nonzero(jumps[..., 0], axis=2)])
@@ -203,7 +188,7 @@ class _Records:
         draws, points = theta.shape[0] * theta.shape[1], path.shape[2]
         worst = float(effective[-points:].min()), float(effective[:-points].min()), float(r_hat.max())
         thetas, xs, noises, motions = (part.reshape(draws, part.shape[2]) for part in self.parts[:4])
-        sizes = np.mean([chain.sizes for chain in self.chains], axis=0)
+        sizes = self.chains.sizes.mean(axis=0)
         effective, mixing = effective[: parameters.shape[2]], Mixing(sweeps, draws, *worst)
         return Kept(thetas, xs, noises, effective, mixing, sizes, *parts_of(system, motions))
 
@@ -215,7 +200,7 @@ def sample(system: System, settings: Settings) -> Kept:
     draws = max(min(settings.draws or DEFAULT_DRAWS, most), FEWEST_DRAWS)
     most_work = MAX_WORK / (2 if len(system.jumpers) or len(system.paced) else 1)  # their sweeps cost more
     length = -(-draws // (2 * CHAINS)) * 2
-    chains = [new_chain(system, stream(settings.seed, 0, number)) for number in range(CHAINS)]
+    chains = new_chains(system, stream(settings.seed, 0))
     thin = FIRST_THIN if rows < LONG_ROWS else LONG_FIRST_THIN
     records, aim = _Records(chains, length), PATH_SHARE * draws
     sweeps, begin = CHAINS * round(BURN_IN * thin), 0
@@ -251,25 +236,29 @@ def _not_mixed(system: System, mixing: Mixing) -> str:
 
 
 def resume(system: System, settings: Settings, earlier: System, kept: Kept) -> Kept:
-    """One short chain from the last draw for `earlier`, whose rows must be the first of these."""
-    shift = 2 * np.log(earlier.unit / system.unit)
-    theta, sizes, drifts = kept.theta[-1].copy(), kept.sizes.copy(), slice(DRIFT, DRIFT + len(system.drifts))
-    ratio = earlier.drift_units / system.drift_units
-    theta[drifts] *= ratio
-    sizes[drifts] *= np.sqrt(ratio)
-    x = np.pad(kept.x[-1].astype(float), (0, system.periods - earlier.periods), "edge")
-    theta[LEVEL] += shift
-    chain = Chain(system, stream(settings.seed, 1, len(system.y)), theta, x, np.ones(len(system.y)), sizes)
+    """Short chains from the last draws for `earlier`, whose rows must be the first of these."""
+    chains = Chains(system, stream(settings.seed, 1, len(system.y)))
+    last = np.arange(len(kept.theta)).reshape(CHAINS, -1)[:, -1]
+    theta, drifts = chains.theta, slice(DRIFT, DRIFT + len(system.drifts))
+    ratio, longer = earlier.drift_units / system.drift_units, ((0, 0), (0, system.periods - earlier.periods))
+    theta[:], chains.sizes[:], chains.x[:] = (
+        kept.theta[last],
+        kept.sizes,
+        np.pad(kept.x[last], longer, "edge"),
+    )
+    theta[:, drifts] *= ratio
+    chains.sizes[:, drifts] *= np.sqrt(ratio)
+    theta[:, LEVEL] += 2 * np.log(earlier.unit / system.unit)
     if len(system.jumpers):
-        chain.pace[:], chain.slots[:] = kept.pace[-1], kept.jumps[-1]
-        theta[drifts] = np.where(theta[drifts] > 0, theta[drifts], system.prior[DRIFT_SCALE:])
+        chains.pace[:], chains.slots[:] = kept.pace[last], kept.jumps[last]
+        theta[:, drifts] = np.where(theta[:, drifts] > 0, theta[:, drifts], system.prior[DRIFT_SCALE:])
     for j in system.paced:
-        pace = np.pad(kept.pace[-1, j].astype(float), (0, system.periods - earlier.periods), "edge")
-        size = np.sqrt(np.mean(pace**2))
-        chain.pace[j], chain.steps[j] = np.maximum(pace / size, np.finfo(np.float32).tiny), kept.steps[-1, j]
-        theta[DRIFT + j] *= size
-    _plan([chain])
-    records = _Records([chain], FOLLOWING_DRAWS)
-    chain.run(FOLLOWING_BURN_IN, records.watched, tuning=TUNING[-1])
-    records.fill(0, 1)
-    return records.kept(FOLLOWING_BURN_IN + FOLLOWING_DRAWS)
+        pace = np.pad(kept.pace[last, j].astype(float), longer, "edge")
+        size = np.sqrt(np.mean(pace**2, axis=1))
+        chains.pace[:, j] = np.maximum(pace / size[:, None], np.finfo(np.float32).tiny)
+        chains.steps[:, j] = kept.steps[last, j]
+        theta[:, DRIFT + j] *= size
+    _plan(chains)
+    records = _Records(chains, FOLLOWING_DRAWS // CHAINS)
+    chains.run(FOLLOWING_BURN_IN, records.watched, tuning=TUNING[-1])
+    return records.kept(CHAINS * FOLLOWING_BURN_IN + records.fill(0, 1))

@@ -2,135 +2,146 @@
 
 import math
 
-from tvp_engine.bayes.kalman import draw_unknowns, set_errors
+from tvp_engine.bayes.kalman import AR, Data, Room, Variances, advance, draw_unknowns
 from tvp_engine.bayes.parameters import DRIFT
-from tvp_engine.bayes.variates import normal
-from tvp_engine.kernels.compiled import kernel, step
+from tvp_engine.bayes.variates import Random, normal
+from tvp_engine.kernels.compiled import inner, inner_step, kernel
+from tvp_engine.kernels.lanes import Lanes, count, lanes, spread, sqrt, where
 from tvp_engine.kernels.simd import unsigned
 from tvp_engine.support.data import Array, Integers
 
-
-@step
-def _place(entries: Array, entry: int, column: int) -> int:
-    return unsigned(int(entries[entry, column]))
+Drawn = tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]  # x, innovations, delta, w, e, drifted, path
 
 
-@step
-def _advance(Phi: Array, source: int, x: Array, row: int, spare: int) -> None:
-    """x[row] becomes Phi x[row] if `source` is 1, and Phi' x[row] if it is 0."""
-    if len(Phi):
-        for i in range(x.shape[1]):
-            x[spare, i] = x[row, i]
-        for entry in range(len(Phi)):
-            x[row, int(Phi[entry, 1 - source])] += Phi[entry, 2] * x[spare, int(Phi[entry, source])]
-
-
-@step
-def _effect(G: Array, entry: int, theta: Array, pace: Array, lead: float, t: int) -> float:
+@inner_step
+def _effect(G: Array, entry: int, theta: Lanes, pace: Lanes, lead: float, t: int) -> tuple[int, int, Lanes]:
+    """The state, the shock, and what a unit of the one adds to the other."""
     steps, place = 1.0 if t > 0 else math.sqrt(lead), int(G[entry, 2])
     own_pace = pace[unsigned(place - DRIFT), unsigned(min(t, pace.shape[1] - 1))]
-    return steps * G[entry, 3] * theta[unsigned(place)] * own_pace
+    effect = steps * G[entry, 3] * theta[unsigned(place)] * own_pace
+    return unsigned(int(G[entry, 0])), unsigned(int(G[entry, 1])), effect
 
 
-@step
-def _add_shocks(
-    G: Array, theta: Array, pace: Array, lead: float, w: Array, t: int, x: Array, row: int
-) -> None:
+@inner_step
+def _add_shocks(G: Array, theta: Lanes, pace: Lanes, lead: float, w: Lanes, t: int, x: Lanes) -> None:
     for entry in range(len(G)):
-        x[row, _place(G, entry, 0)] += _effect(G, entry, theta, pace, lead, t) * w[t, _place(G, entry, 1)]
+        i, shock, effect = _effect(G, entry, theta, pace, lead, t)
+        x[i] += effect * w[unsigned(t), shock]
 
 
-@step
-def _add_leaps(jumps: Array, leaps: Array, t: int, x: Array, row: int) -> None:
-    for each in range(len(jumps)):
-        if jumps[each, 0] == t:
-            for i in range(x.shape[1]):
-                x[row, i] += leaps[each, i]
+@inner_step
+def _add_leaps(jumps: Lanes, leaps: Lanes, t: int, x: Lanes) -> None:
+    for each in range(len(jumps) if t > 0 else 0):
+        for i in range(len(x) if count(jumps[each, 0] == t) else 0):
+            x[i] += where(jumps[each, 0] == t, leaps[each, i], 0.0)
 
 
-@kernel
+@inner
 def draw_path(
-    y: Array, Z: Array, first: Integers, Phi: Array, G: Array, lead: float, lags: int, start: Array, C: Array,
-    theta: Array, noise: Array, pace: Array, jumps: Array, K: Array, L: Array, normals: Array, used: Integers,
-    x: Array, innovations: Array, delta: Array, w: Array, e: Array, drifted: Array, path: Array,
-) -> None:  # fmt: skip
+    data: Data, G: Array, C: Array, variances: Variances, room: Room, random: Random, drawn: Drawn
+) -> None:
     # Durbin and Koopman (2002), given a draw of delta. Fills w (T, l) with standardised shocks, e (n,),
     # path (T, m), and drifted (T, m), the part of the path that those shocks made.
     # x is (4 + jumps, m) of scratch, which ends with the jumps' sizes.
-    m, d, periods = Z.shape[1], len(L) - 1, len(first) - 1
-    state, pull, base, spare = 0, 1, 2, 3
-    leaps = x[4:]
+    (y, Z, first, Phi, _, lead, lags, start), (theta, noise, pace, jumps) = data, variances
+    (x, innovations, delta, w, e, drifted, path), K, ar = drawn, room[2], room[1][AR][:lags]
+    m, periods = Z.shape[1], len(first) - 1
+    state, pull, base, spare, leaps = x[0], x[1], x[2], x[3], x[4:]
     for each in range(len(jumps)):
         for i in range(m):
-            leaps[each, i] = math.sqrt(jumps[each, 1 + i]) * normal(normals, used)
-    set_errors(theta, lags, Phi)
-    draw_unknowns(L, delta, normals, used)
+            leaps[each, i] = sqrt(jumps[each, 1 + i]) * normal(random)
+    draw_unknowns(room[3], delta, random)
     for i in range(m):
-        x[base, i] = x[pull, i] = 0.0
-        for c in range(d):
-            x[base, i] += start[i, m + c] * delta[c]
+        base[i] = pull[i] = 0.0
+        for c in range(len(delta)):
+            base[i] += start[i, m + c] * delta[c]
     for c in range(lags):
-        xi = normal(normals, used)
+        xi = normal(random)
         for i in range(lags):
-            x[base, m - lags + i] += C[i, c] * xi
+            base[m - lags + i] += C[i, c] * xi
     for i in range(m):
-        x[state, i] = x[base, i]
+        state[i] = base[i]
 
     # Simulate the model, and filter what the simulated data miss.
     for t in range(periods):
-        if t > 0:
-            _advance(Phi, 1, x, state, spare)
+        if t > 0 and len(Phi):
+            advance(Phi, 1, ar, state, spare)
         for shock in range(w.shape[1]):
-            w[t, shock] = normal(normals, used)
-        _add_shocks(G, theta, pace, lead, w, t, x, state)
-        _add_leaps(jumps, leaps, t, x, state)
+            w[t, shock] = normal(random)
+        _add_shocks(G, theta, pace, lead, w, t, state)
+        _add_leaps(jumps, leaps, t, state)
         for row in range(unsigned(first[t]), unsigned(first[t + 1])):
-            e[row] = math.sqrt(noise[row]) * normal(normals, used)
+            error = e[row] = sqrt(noise[row]) * normal(random)
             if lags and t > 0:
-                x[state, m - lags] += e[row]
+                state[m - lags] += error
             if y[row] == y[row]:
-                missed = y[row] if lags else y[row] - e[row]
+                missed = spread(y[row]) if lags else y[row] - error
                 for i in range(m):
-                    missed -= Z[row, i] * x[state, i]
+                    missed = missed - Z[row, i] * state[i]
                 for i in range(m):
-                    x[state, i] += K[row, i] * missed
+                    state[i] += K[row, i] * missed
                 innovations[row] = missed
 
     # Add the smoothed disturbances to the simulated ones.
     for t in range(periods - 1, -1, -1):
-        for row in range(first[t + 1] - 1, first[t] - 1, -1):
+        for back in range(first[t + 1] - first[t]):
+            row = unsigned(first[t + 1] - 1 - back)
             if y[row] == y[row]:
-                u = innovations[row] * K[row, m]
+                u = innovations[row] * K[row, unsigned(m)]
                 for i in range(m):
-                    u -= K[row, i] * x[pull, i]
+                    u = u - K[row, i] * pull[i]
                 for i in range(m):
-                    x[pull, i] += Z[row, i] * u
+                    pull[i] += Z[row, i] * u
                 if not lags:
                     e[row] += noise[row] * u
             if lags and t > 0:
-                e[row] += noise[row] * x[pull, m - lags]
+                e[row] += noise[row] * pull[m - lags]
         for entry in range(len(G)):
-            effect = _effect(G, entry, theta, pace, lead, t)
-            w[t, _place(G, entry, 1)] += effect * x[pull, _place(G, entry, 0)]
-        for each in range(len(jumps)):
-            if jumps[each, 0] == t:
-                for i in range(m):
-                    leaps[each, i] += jumps[each, 1 + i] * x[pull, i]
-        if t > 0:
-            _advance(Phi, 0, x, pull, spare)
+            moved, by, effect = _effect(G, entry, theta, pace, lead, t)
+            w[unsigned(t), by] += effect * pull[moved]
+        for each in range(len(jumps) if t > 0 else 0):
+            for i in range(m if count(jumps[each, 0] == t) else 0):
+                leaps[each, i] += where(jumps[each, 0] == t, jumps[each, 1 + i] * pull[i], 0.0)
+        if t > 0 and len(Phi):
+            advance(Phi, 0, ar, pull, spare)
 
     for i in range(m):
-        x[state, i] = 0.0
+        state[i] = 0.0
         for c in range(m - lags, m):
-            x[base, i] += start[i, c] * x[pull, c]
+            base[i] += start[i, c] * pull[c]
     for t in range(periods):
-        if t > 0:
-            _advance(Phi, 1, x, state, spare)
-            _advance(Phi, 1, x, base, spare)
+        if t > 0 and len(Phi):
+            advance(Phi, 1, ar, state, spare)
+            advance(Phi, 1, ar, base, spare)
             if lags:
-                x[base, m - lags] += e[t]
-        _add_shocks(G, theta, pace, lead, w, t, x, state)
-        _add_leaps(jumps, leaps, t, x, base)
+                base[m - lags] += e[t]
+        _add_shocks(G, theta, pace, lead, w, t, state)
+        _add_leaps(jumps, leaps, t, base)
         for i in range(m):
-            drifted[t, i] = x[state, i]
-            path[t, i] = x[state, i] + x[base, i]
+            drifted[t, i], path[t, i] = state[i], state[i] + base[i]
+
+
+@inner_step
+def drawn_in(x: Array, by_row: Array, delta: Array, w: Array, paths: Array) -> Drawn:
+    return (
+        lanes(x),
+        lanes(by_row[0]),
+        lanes(delta),
+        lanes(w),
+        lanes(by_row[1]),
+        lanes(paths[0]),
+        lanes(paths[1]),
+    )
+
+
+@kernel
+def draw_filtered(
+    y: Array, Z: Array, first: Integers, Phi: Array, Q: Array, lead: float, lags: int, start: Array, G: Array,
+    C: Array, theta: Array, noise: Array, pace: Array, jumps: Array, W: Array, work: Array, K: Array,
+    L: Array, normals: Array, uniforms: Array, used: Integers, x: Array, by_row: Array, delta: Array,
+    w: Array, paths: Array,
+) -> None:  # fmt: skip
+    data, room = (y, Z, first, Phi, Q, lead, lags, start), (lanes(W), lanes(work), lanes(K), lanes(L))
+    variances = lanes(theta), lanes(noise), lanes(pace), lanes(jumps)
+    random = lanes(normals), lanes(uniforms), used
+    draw_path(data, G, C, variances, room, random, drawn_in(x, by_row, delta, w, paths))

@@ -10,6 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tvp_engine.bayes import matrices, priors
+from tvp_engine.bayes.kalman import AR, Data, Room
+from tvp_engine.bayes.parameters import MAX_JUMPS
 from tvp_engine.bayes.supported import (
     Drift,
     drifts_of,
@@ -20,6 +22,9 @@ from tvp_engine.bayes.supported import (
     require_supported,
 )
 from tvp_engine.errors import InputError
+from tvp_engine.kernels.lane_loops import even
+from tvp_engine.kernels.lanes import room
+from tvp_engine.kernels.simd import padded
 from tvp_engine.limits import require_at_most
 from tvp_engine.model.bayes_options import VOLATILITIES, Settings
 from tvp_engine.model.identify import identify
@@ -94,23 +99,24 @@ class System:
         return self.design.shape[1]
 
     @property
-    def filtered(self) -> tuple[Array, Array, Integers, Array, Array, float, int, Array]:
-        """What `run_filter` takes first. It writes to Phi, so each caller has its own."""
-        return self.y, self.Z, self.first, self.Phi.copy(), self.Q, self.lead, self.lags, self.start
+    def filtered(self) -> Data:
+        return self.y, self.Z, self.first, self.Phi, self.Q, self.lead, self.lags, self.start
 
-    def filter_room(self) -> tuple[Array, Array, Array, Array]:
-        """What `run_filter` takes last."""
+    def filter_room(self) -> Room:
         (n, m), d = self.Z.shape, self.unknowns
-        work = np.zeros((2 * m + 1, self.start.shape[1]))
-        K = np.zeros((n, m + d + 2 if len(self.jumpers) else m + 1))
-        return np.zeros_like(self.start), work, K, np.zeros((d + 1, d + 1))
+        K = room(n, m + d + 2 if len(self.jumpers) else m + 1)
+        return room(padded(m + d + 1), m), room(AR + 1, m + d + 4), K, room(even(d + 1), even(d + 1))
 
-    def jump_room(self) -> tuple[Array, Array, Array]:
-        """The rows, M and weights of `weigh_places`."""
-        count, m = len(self.jumpers), self.Z.shape[1]
-        rows = np.zeros((2, len(self.y) if count else 0, self.start.shape[1]))
-        rows[:, :, :m] = self.Z[: rows.shape[1]]
-        return rows, np.zeros((count, count + 1)), np.zeros((2, self.periods, len(self.places)))
+    def jump_room(self) -> tuple[Array, Array]:
+        """The M and weights of `weigh_places`."""
+        count = len(self.jumpers)
+        return room(count, count + 1), room(2, self.periods, len(self.places))
+
+    def path_room(self) -> tuple[Array, ...]:
+        """What `drawn_in` takes."""
+        (n, m), periods = self.Z.shape, self.periods
+        shocks = room(periods, int(self.shocks[-1]))
+        return room(4 + MAX_JUMPS, m), room(2, n), room(self.unknowns), shocks, room(2, periods, m)
 
 
 def standardise(regression: Regression, settings: Settings) -> System:

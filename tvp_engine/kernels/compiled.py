@@ -61,3 +61,13 @@ def kernel(function: Function) -> Function:
 def step(function: Function) -> Function:
     """A small piece of a kernel, inlined there."""
     return _compile(function, inline="always")
+
+
+def inner(function: Function) -> Function:
+    """A kernel that only kernels call, so that it may take tuples and lanes."""
+    return _compile(function, no_cpython_wrapper=True)
+
+
+def inner_step(function: Function) -> Function:
+    """A small one, which is compiled once and then inlined."""
+    return _compile(function, no_cpython_wrapper=True, forceinline=True)

@@ -20,6 +20,7 @@ import llvmlite
 import numpy as np
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.runtime import rtsys
+from numba.core.types import Type
 
 _PACKAGE = __name__.partition(".")[0]
 _FIELDS = ("co_code", "co_exceptiontable", "co_names", "co_varnames", "co_freevars", "co_argcount")
@@ -58,7 +59,7 @@ def _parts(value: Any, seen: set[int]) -> Iterator[object]:
         yield from _parts(value.co_consts, seen)
     elif isinstance(value, ModuleType):
         yield value.__name__
-    elif not callable(value):
+    elif not callable(value) or isinstance(value, Type):
         yield str(value)
     elif not (getattr(value, "__module__", None) or "").startswith(_PACKAGE):
         yield getattr(value, "__module__", None), getattr(value, "__name__", None)

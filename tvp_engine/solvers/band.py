@@ -138,6 +138,21 @@ def eliminate(
     return Band(Innovations(errors, variances, pivots_of_start(chain, pivots)), R, K, chain.order)
 
 
+def solve_each(model: StateSpace, chain: Chain, drifts: Array, noises: Array, found: Array) -> Integers:
+    """Of random walks with each of many variances: `found` (2, draws, T, k) gets what `substitute` returns.
+
+    Returns the draws in which rounding would show.
+    """
+    rows, k, worst = model.rows, model.states, np.empty(len(noises))
+    work, back, R = workspace(chain), aligned(k + 5, k + 2), _room(rows.periods * k, padded(k + 2))
+    unread = *np.empty((2, len(rows.y))), np.empty(k), R, nothing(2)
+    for draw, (drift, noise, coef, variance) in enumerate(zip(drifts, noises, *found, strict=True)):
+        work[:] = back[:] = 0.0
+        _eliminate(rows.y, rows.Z, rows.first, drift, noise, chain.order, chain.found, work, *unread)
+        worst[draw] = _substitute(R, chain.order, back, coef, variance)
+    return np.flatnonzero(~(worst <= MAX_CANCELLATION))
+
+
 def substitute(model: StateSpace, band: Band) -> tuple[Array, Array] | None:
     """Coefficients and unscaled variances, (T, k) each; None where rounding would show in them."""
     shape, k = (model.rows.periods, model.states), model.states

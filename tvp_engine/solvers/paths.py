@@ -1,6 +1,6 @@
 """The smoothed path by each of the three routes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,6 +31,17 @@ def stacked(model: StateSpace) -> Path:
         if solution is not None:
             return Path(*solution, likelihood(model, found))
     return recursive(model)
+
+
+def stacked_each(model: StateSpace, drifts: Array, noises: Array) -> Array:
+    """(2, draws, T, k) the coefficients and their variances, under each of these drifts and noises."""
+    found = np.empty((2, len(noises), model.rows.periods, model.coefficients))
+    hardest = replace(model, drift=drifts.max(axis=0), noise=noises.min(axis=0))
+    chain = chain_of(hardest) if model.dynamics.is_random_walk else None
+    for draw in band.solve_each(model, chain, drifts, noises, found) if chain else np.arange(len(noises)):
+        path = stacked(replace(model, drift=drifts[draw], noise=noises[draw]))
+        found[:, draw] = path.coef, path.variance
+    return found
 
 
 def recursive(model: StateSpace) -> Path:

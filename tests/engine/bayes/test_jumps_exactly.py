@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from scipy.linalg import toeplitz
 
-from tvp_engine.bayes.jumps import weigh_places
-from tvp_engine.bayes.kalman import run_filter
+from tvp_engine.bayes.jumps import weigh_filtered
+from tvp_engine.bayes.kalman import filter_each
 from tvp_engine.bayes.posterior import sampled
+from tvp_engine.kernels.lanes import in_lanes, room
 from tvp_engine.model.bayes_options import Priors, Settings
 from tvp_engine.model.regression import specify
 
@@ -145,13 +146,16 @@ def test_one_pass_weighs_every_place_as_a_filter_for_each_would(options):
     regressors, y = random.normal(1, 1, (45, 4)), random.standard_normal(45)
     y[[5, 20]] = np.nan
     given = sampled(specify(y, regressors, "bayes", None, options), Settings(draws=200, jumps=True)).given
-    s, (theta, noise, pace, _) = given.system, given.variances(0)
-    model, room, (rows, M, weights) = s.filtered, s.filter_room(), s.jump_room()
+    s, (_, (theta, noise, pace, _)) = given.system, next(given.batches(given.picks(4)))
+    space, (M, weights), gains = s.filter_room(), s.jump_room(), room(1)
 
     def loglik(*more):
-        return run_filter(*model, theta, noise, pace, np.array([[7, *s.places[0, :-1]], *more]), *room)
+        found = room(1)
+        jumps = in_lanes(np.array([[[date, *s.places[0, :-1]], *more] for date in (7, 7, 0, 30)]))
+        filter_each(*s.filtered, theta[None], noise, pace, jumps[None], *space, found)
+        return found[0]
 
     logs = np.array([[loglik([t, *place[:-1]]) for place in s.places] for t in range(1, s.periods)])
-    factors = np.exp(logs - loglik()) * s.places[:, -1] / (s.periods - 1)
-    gain = weigh_places(s.Z, s.first, model[3], *room[2:], s.jumpers, s.places, rows, room[1], M, weights)
-    assert np.exp(gain) * weights[0, 1:] == pytest.approx(factors, rel=1e-8)
+    factors = np.exp(logs - loglik()) * s.places[:, -1:] / (s.periods - 1)
+    weigh_filtered(*s.filtered, *space, s.jumpers, s.places, M, weights, gains)
+    assert np.exp(gains) * weights[0, 1:] == pytest.approx(factors, rel=1e-8)

@@ -16,7 +16,7 @@ from benchmarks.peer import fit
 from tvp_engine.bayes import sampling
 from tvp_engine.bayes.mixing import effective_draws_and_r_hat
 from tvp_engine.bayes.mixture import Mixture
-from tvp_engine.bayes.posterior import following, posterior, sampled
+from tvp_engine.bayes.posterior import SHARED_POINTS, following, posterior, sampled
 from tvp_engine.bayes.system import standardise
 from tvp_engine.errors import InputError, LimitError
 from tvp_engine.model.bayes_options import Settings
@@ -261,17 +261,21 @@ def test_plain_python_makes_the_same_sweeps():
 
 def few_sweeps():
     found = []
-    for options, settings in zip(
-        MODELS.values(), (QUICK, Settings("constant"), Settings("ar1")), strict=True
+    cases = [*zip(MODELS.values(), (QUICK, Settings("constant"), Settings("ar1")), strict=True)]
+    for options, settings in (
+        *cases,
+        ({}, Settings(jumps=True)),
+        ({}, Settings(drift_volatility="changing")),
     ):
-        chain = sampling.new_chain(standardise(stated(**options), settings), sampling.stream(0))
-        chain.plan(0.0)
-        found += chain.run(4, sampling.watched_points(chain.system), 4)[0].tolist()
+        chains = sampling.new_chains(standardise(stated(**options), settings), sampling.stream(0))
+        chains.plan(0.0)
+        chains.jump_moves = 3 * settings.jumps
+        found += chains.run(3, sampling.watched_points(chains.system), 3, 0.1).ravel().tolist()
     return found
 
 
 def test_the_draws_do_not_depend_on_the_number_of_cores(monkeypatch):
-    y, found = np.random.default_rng(0).standard_normal(40), []
+    y, found = np.random.default_rng(0).standard_normal(SHARED_POINTS), []
     for cores in (1, 3):
         monkeypatch.setattr("os.cpu_count", lambda cores=cores: cores)
         found.append(sampled(specify(y, None, "bayes", None, {}), Settings(draws=200)).mean)
