@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from xlsxwriter.utility import xl_rowcol_to_cell
+from xlsxwriter.utility import xl_col_to_name
 
 from workbook_templates.xlsx.area import Area
 from workbook_templates.xlsx.charts import Chart
@@ -34,9 +34,11 @@ class Mirror:
     source: Area
     corner: Area  # of the call's range
 
-    def formula(self, row: int, column: int) -> str:
-        cell = xl_rowcol_to_cell(self.source.top + row, self.source.left + column)
-        return f"IF(ISERROR({self.corner.text}),NA(),{self.source.sheet}!{cell})"
+    def formulas(self) -> np.ndarray:
+        top, left, bottom, right = self.source.corners
+        test = f"IF(ISERROR({self.corner.text}),NA(),{self.source.sheet}!"
+        starts = np.array([test + xl_col_to_name(column) for column in range(left, right + 1)], dtype=object)
+        return starts + np.array([[f"{row + 1})"] for row in range(top, bottom + 1)], dtype=object)
 
 
 @dataclass(eq=False)

@@ -2,15 +2,16 @@
 
 import datetime
 import io
-import re
 import zipfile
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 import xlsxwriter
 
-from addin.cells import NA, VALUE, CellError
-from workbook_templates.xlsx.book import Area, Book, Formula, Mirror, Sheet, Style
+from workbook_templates.xlsx.book import Area, Book, Sheet, Style
+from workbook_templates.xlsx.cell_xml import formulas_of, with_caches, with_cells
 from workbook_templates.xlsx.charts import draw, mended
 from workbook_templates.xlsx.evaluation import Values
 from workbook_templates.xlsx.style import BASE, FONT
@@ -20,9 +21,6 @@ _A4 = 9
 _NOT_PRINTED = "This table prints only on request: select its rows, and print the selection."
 # Excel heeds one ignoredError for a range, and XlsxWriter would write one for each kind.
 _NO_TRIANGLES = b' evalError="1" twoDigitTextYear="1" numberStoredAsText="1" formula="1" formulaRange="1"/>'
-# XlsxWriter cannot put an error in an array's range or a chart's cache, so these numbers stand in at first.
-_STAND_INS = {NA: -9.87654321012345e307, VALUE: -9.87654321012346e307}
-_UNTYPED_CELL = re.compile(rb'(<c r="\w+"(?: s="\d+")?)>((?:<f[^<]*</f>)?<v>)((?:-9\.876[^<]*)?</v></c>)')
 _CURRENT_CALCULATION = 191029  # with an older one, Excel recalculates on load
 
 
@@ -36,11 +34,12 @@ def save(book: Book, vba_project: bytes | None = None) -> bytes:
     # A recalculation on load would wipe the saved values where the add-in is missing.
     workbook.set_calc_mode("auto", _CURRENT_CALCULATION)
     workbook.calc_on_load = False
-    values = Values(book)
-    for sheet in book.sheets.values():
+    values, endings = Values(book), {}
+    for number, sheet in enumerate(book.sheets.values(), 1):
         worksheet = workbook.add_worksheet(sheet.name)
         _lay_out(worksheet, sheet)
-        _write_cells(workbook, worksheet, sheet, values.of(sheet.extent))
+        ending = _draft_cells(workbook, worksheet, sheet, values.of(sheet.extent))
+        endings[f"xl/worksheets/sheet{number}.xml"] = ending
         _add_objects(workbook, worksheet, sheet)
         if sheet.name == book.front:
             worksheet.activate()
@@ -49,7 +48,7 @@ def save(book: Book, vba_project: bytes | None = None) -> bytes:
     if vba_project:
         workbook.add_vba_project(io.BytesIO(vba_project), is_stream=True)
     workbook.close()
-    return _finished(file)
+    return _finished(file, endings, values)
 
 
 def _lay_out(worksheet: Any, sheet: Sheet) -> None:
@@ -81,8 +80,8 @@ def _lay_out(worksheet: Any, sheet: Sheet) -> None:
         worksheet.print_area(*sheet.extent.row(0, sheet.printed_rows or sheet.extent.rows).corners)
 
 
-def _formats(workbook: Any, sheet: Sheet) -> np.ndarray:
-    """The format of each cell, or None."""
+def _formats(workbook: Any, sheet: Sheet) -> tuple[list[Any], np.ndarray]:
+    """The formats in use, after None, and the number of each cell's."""
     extent = sheet.extent
     styles: list[Style] = [{}]
     numbers = np.zeros((extent.rows, extent.columns), dtype=int)
@@ -94,43 +93,24 @@ def _formats(workbook: Any, sheet: Sheet) -> np.ndarray:
             if combined not in styles:
                 styles.append(combined)
             region[before == number] = styles.index(combined)
-    formats = [None, *(workbook.add_format(dict(style)) for style in styles[1:])]
-    return np.array(formats, dtype=object)[numbers]
+    in_use, places = np.unique(np.append(0, numbers), return_inverse=True)
+    formats = [None, *(workbook.add_format(dict(styles[number])) for number in in_use[1:])]
+    return formats, places[1:].reshape(numbers.shape)
 
 
-def _write_cells(workbook: Any, worksheet: Any, sheet: Sheet, cells: np.ndarray) -> None:
-    formats = _formats(workbook, sheet)
+def _draft_cells(workbook: Any, worksheet: Any, sheet: Sheet, cells: np.ndarray) -> Callable[[str], str]:
+    """Writes the constant text. The result adds the other cells to the sheet's XML."""
+    (formats, numbers), formulas = _formats(workbook, sheet), formulas_of(sheet)
     for area in sheet.merges:
-        worksheet.merge_range(*area.corners, "", formats[area.top, area.left])
+        worksheet.merge_range(*area.corners, "", formats[numbers[area.top, area.left]])
     for area, target in sheet.links:
         worksheet.write_url(area.top, area.left, f"internal:'{target}'!A1")
-    formulas = np.full(cells.shape, None, dtype=object)
-    for entry in sheet.entries:
-        if isinstance(entry.content, Mirror):
-            formulas[entry.area.slices] = entry
-        elif isinstance(entry.content, Formula):
-            formulas[entry.area.top, entry.area.left] = entry
-    used = formats.astype(bool) | np.not_equal(cells, None)  # type: ignore[call-overload]
-    places = np.argwhere(used).tolist()
-    for (row, column), cell, form, entry in zip(
-        places, cells[used], formats[used], formulas[used], strict=True
-    ):
-        value = _STAND_INS[cell] if type(cell) is CellError else cell
-        if entry and entry.is_array:
-            worksheet.write_array_formula(*entry.area.corners, f"{{={entry.content}}}", form, value)
-        elif entry:
-            text = entry.content
-            if isinstance(text, Mirror):
-                text = text.formula(row - entry.area.top, column - entry.area.left)
-            worksheet.write_formula(row, column, f"={text}", form, value)
-        elif isinstance(value, str):
-            worksheet.write_string(row, column, value, form)
-        elif isinstance(value, bool):
-            worksheet.write_boolean(row, column, value, form)
-        elif value is None:
-            worksheet.write_blank(row, column, None, form)
-        else:
-            worksheet.write_number(row, column, value, form)
+    is_text = np.frompyfunc(lambda cell: isinstance(cell, str), 1, 1)(cells).astype(bool)
+    for row, column in np.argwhere(is_text & (formulas == "")).tolist():
+        worksheet.write_string(row, column, cells[row, column], formats[numbers[row, column]])
+    for column, form in enumerate(formats):
+        worksheet.write_blank(len(cells), column, None, form)
+    return partial(with_cells, cells=cells, formulas=formulas, formats=numbers)
 
 
 def _add_objects(workbook: Any, worksheet: Any, sheet: Sheet) -> None:
@@ -151,43 +131,16 @@ def _pixels(sheet: Sheet, area: Area) -> tuple[int, int]:
     return width - 4, sum(sheet.heights.get(row, ROW_HEIGHT) for row in range(top, bottom + 1)) - 4
 
 
-def _finished(file: io.BytesIO) -> bytes:
+def _finished(file: io.BytesIO, endings: dict[str, Callable[[str], str]], values: Values) -> bytes:
     result = io.BytesIO()
     with zipfile.ZipFile(file) as draft, zipfile.ZipFile(result, "w") as package:
         for name in draft.namelist():
             content = draft.read(name)
-            if name.startswith("xl/worksheets/sheet"):
-                content = _typed(content).replace(b' evalError="1"/>', _NO_TRIANGLES)
+            if name in endings:
+                content = endings[name](content.replace(b' evalError="1"/>', _NO_TRIANGLES).decode()).encode()
             elif name.startswith("xl/charts/"):
-                content = _mended_chart(content)
+                content = with_caches(mended(content).decode(), values.formula).encode()
             part = zipfile.ZipInfo(name)
             part.create_system = 0
             package.writestr(part, content, zipfile.ZIP_DEFLATED)
     return result.getvalue()
-
-
-def _written(error: CellError) -> tuple[bytes, ...]:
-    number = _STAND_INS[error]
-    return tuple({f"<v>{form}</v>".encode() for form in (number, f"{number:.16G}", f"{number:.16g}")})
-
-
-def _typed(sheet: bytes) -> bytes:
-    """Errors in place of their stand-ins, and a type for saved empty text, which XlsxWriter leaves out."""
-    endings = {b"</v></c>": (b' t="str">', b"</v></c>")} | {
-        stand_in[3:] + b"</c>": (b' t="e">', f"{error}</v></c>".encode())
-        for error in _STAND_INS
-        for stand_in in _written(error)
-    }
-
-    def typed(cell: re.Match[bytes]) -> bytes:
-        kind, ending = endings.get(cell[3], (b">", cell[3]))
-        return b"".join((cell[1], kind, cell[2], ending))
-
-    return _UNTYPED_CELL.sub(typed, sheet)
-
-
-def _mended_chart(chart: bytes) -> bytes:
-    for stand_in in (*_written(NA), *_written(VALUE)):
-        value = re.escape(stand_in.replace(b"v>", b"c:v>"))
-        chart = re.sub(rb'<c:pt idx="\d+">' + value + b"</c:pt>", b"", chart)
-    return mended(chart)
