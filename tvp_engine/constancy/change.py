@@ -11,12 +11,14 @@ only through its cross products in each of a few blocks of periods.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tvp_engine.constancy.baseline import Baseline
 from tvp_engine.constancy.serial_correlation import period_totals
+from tvp_engine.support.cache import Cache, content_key
 from tvp_engine.support.data import DEFAULT_SEED, Array, Integers
 
 DRAWS = 399
@@ -25,7 +27,8 @@ ALLOWANCE = 2.0
 BLOCKS, TRIM, WAVES = 40, 0.1, 4
 FEWEST_PERIODS, MOST_COEFFICIENTS, MOST_LAGS = 16, 30, 13
 LONG = 5000  # rows: from here on whole blocks change sign, which costs nothing for each row
-BATCH_NUMBERS = 4_000_000
+BATCH_NUMBERS = 1_000_000
+MOST_REMEMBERED = 500  # each output of a report asks again, and for each of many series
 CLIP = 3.0  # a shock counts for at most this many local standard deviations
 FAR_OUT = 5.0  # robust standard deviations of a regressor: no verdict may rest on the rows beyond
 MAD_TO_SD = 1.4826
@@ -47,6 +50,9 @@ class Change:
     answering: tuple[int, ...]  # the regressors that answer to past errors
 
 
+_tested: Cache[Change] = Cache()
+
+
 def change_tests(baseline: Baseline, about_break: Array) -> Change | None:
     """None with too few periods or too many coefficients.
 
@@ -56,8 +62,14 @@ def change_tests(baseline: Baseline, about_break: Array) -> Change | None:
     n, k = baseline.X.shape
     if period[-1] + 1 < FEWEST_PERIODS or k > MOST_COEFFICIENTS or n < 4 * k + 4:
         return None
+    key = content_key((baseline.X, baseline.resid, period, about_break))
+    return _tested.get(key, lambda: _test(baseline, period, about_break), MOST_REMEMBERED)
+
+
+def _test(baseline: Baseline, period: Integers, about_break: Array) -> Change:
+    n, k = baseline.X.shape
     rival = _Rival(baseline, period, about_break)
-    observed = rival.cross_products(rival.sample[None])
+    observed = rival.cross_products(rival.sample.T[None])
     shapes = _shapes(observed.shape[1], int(np.clip((n - k) // (6 * k), 1, WAVES)))
     # (1 + DRAWS, kinds of change, 1 + 2 k), the data's first
     found = np.concatenate(
@@ -131,9 +143,12 @@ class _Rival:
         return 1 / np.sqrt(variances) if variances.all() else np.ones(len(errors))
 
     def cross_products(self, samples: Array) -> Array:
-        """(draws, blocks, m, m) from (draws, n, m)."""
-        weighted = samples * self.weights[:, None]
-        return np.stack([each.mT @ each for each in np.split(weighted, self.edges, axis=1)[1:-1]], axis=1)
+        """(draws, blocks, m, m) from (draws, m, n)."""
+        weighted = samples * self.weights**2  # BLAS is slow at a small matrix times its own transpose
+        found = np.empty((len(samples), len(self.edges) - 1, samples.shape[1], samples.shape[1]))
+        for block, (start, stop) in enumerate(pairwise(self.edges)):
+            np.matmul(weighted[..., start:stop], samples[..., start:stop].mT, out=found[:, block])
+        return found
 
     def simulated(self) -> Iterator[Array]:
         """Cross products of samples from the rival, a batch at a time."""
@@ -141,7 +156,7 @@ class _Rival:
         (n, m), periods = self.sample.shape, len(self.counts)
         batch = max(BATCH_NUMBERS // (m * max(min(n, LONG), BLOCKS * m)), 1)
         if n > LONG:
-            whole = self.cross_products(np.column_stack([self.sample[:, :-1], self.shocks])[None])
+            whole = self.cross_products(np.vstack([self.sample.T[:-1], self.shocks])[None])
         # The errors of one unit of a panel may last, which the periods' means do not show.
         together = np.arange(periods) * min(BLOCKS, periods) // periods if n > periods else np.arange(periods)
         for start in range(0, DRAWS, batch):
@@ -155,20 +170,20 @@ class _Rival:
                 yield self.cross_products(self._samples(signs * self.shocks))
 
     def _samples(self, shocks: Array) -> Array:
-        """(draws, n, m) from (draws, n)."""
+        """(draws, m, n) from (draws, n)."""
         own = self._means(shocks.T).T
         response = np.fft.rfft(np.append(1.0, -self.ar), own.shape[1])
         response[0] = np.inf  # the recursion runs in a circle, and so needs no start, but has no mean
         means = np.fft.irfft(np.fft.rfft(own) / response, own.shape[1])
-        samples = np.repeat(self.sample[None], len(shocks), axis=0)
-        samples[:, :, self.k : -1] = self._lagged(means)[:, self.period]
-        samples[:, :, -1] = shocks + (means - own)[:, self.period]
+        samples = np.empty((len(shocks), *self.sample.shape[::-1]))
+        rows = self.period if len(self.period) > len(self.counts) else slice(None)  # which copies nothing
+        samples[:, : self.k] = self.sample.T[: self.k]
+        samples[:, self.k : -1] = self._lagged(means)[:, rows].mT
+        samples[:, -1] = shocks + (means - own)[:, rows]
         if self.feedback is not None:
-            other = np.fft.rfft(samples[:, :, -1] - self.sample[:, -1])[:, :, None]
-            moved = np.fft.irfft(
-                other * self.feedback.response + self.feedback.shift, shocks.shape[1], axis=1
-            )
-            samples[:, :, self.feedback.columns] += moved
+            other = np.fft.rfft(samples[:, -1] - self.sample[:, -1])[:, None]
+            moved = other * self.feedback.response.T + self.feedback.shift.T
+            samples[:, self.feedback.columns] += np.fft.irfft(moved, shocks.shape[1])
         return samples
 
 

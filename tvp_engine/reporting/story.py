@@ -66,7 +66,7 @@ def _coefficients(subject: Subject) -> Iterator[str]:
     # Where the verdict is open, a path that plainly goes somewhere is told, as the model's and not as a fact.
     is_open = judgement.status in (Status.UNSETTLED, Status.EXACT_FIT, Status.UNTESTED)
     moving = (j for j in rest if (is_open or j in judgement.suspects) and _goes_somewhere(subject, j))
-    shown = list(islice(moving, 2))  # each that is tried costs a draw of the paths
+    shown = list(islice(moving, 2))
     for j in shown:
         yield from _history(subject, j, "In this model, ")
     steady = [j for j in rest if j not in shown]
@@ -158,20 +158,18 @@ def reach_of_change(subject: Subject, j: int) -> float | None:
 
     Those are the pairs whose change is within chance of the largest.
     """
-    start, end = extremes(subject, j)
-    places = np.union1d(np.linspace(0, len(subject.periods) - 1, DATES).astype(np.intp), [start, end])
-    drawn = subject.drawn(places, DRAWS)
+    spaced = np.linspace(0, len(subject.periods) - 1, DATES).astype(np.intp)
+    places = np.array([[*extremes(subject, each), *spaced] for each in range(len(subject.model.names))])
+    drawn = subject.drawn(places, DRAWS)  # once, for every coefficient
     if drawn is None:
         return None
-    errors = drawn[:, j] - subject.bands[places, j, :1]
+    path = subject.bands[places[j], j, 0]
+    errors = drawn[j] - path[:, None]
     changes = errors[:, None] - errors
     sds = np.sqrt((changes**2).mean(axis=2))
-    picked, path = tuple(np.searchsorted(places, [start, end])), subject.bands[places, j, 0]
-    rivals = (
-        path[:, None] - path >= abs(path[picked[0]] - path[picked[1]]) - WITHIN_CHANCE * sds[picked]
-    ) & (sds > 0)
+    rivals = (path[:, None] - path >= abs(path[0] - path[1]) - WITHIN_CHANCE * sds[0, 1]) & (sds > 0)
     farthest = np.abs(changes[rivals] / sds[rivals, None]).max(axis=0, initial=0.0)
-    return float(np.quantile(farthest, subject.level) * sds[picked])
+    return float(np.quantile(farthest, subject.level) * sds[0, 1])
 
 
 def _trend_and_cycle(subject: Subject) -> Iterator[str]:

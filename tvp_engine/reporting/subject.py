@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +17,7 @@ from tvp_engine.inference.interface import Inference
 from tvp_engine.model.regression import Regression, regression_of
 from tvp_engine.model.spec import Model
 from tvp_engine.reporting.evidence import Evidence, Judgement, Status, gather, judge
+from tvp_engine.support.cache import content_key
 from tvp_engine.support.data import Array, Integers, Mask
 
 LARGEST_SIZE = 0.05  # of the tests: asking for narrower bands must not make the verdict rash
@@ -30,6 +31,7 @@ class Subject:
     model: Model
     level: float
     label: Label
+    _drawn: dict[bytes, Array | None] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @cached_property
     def stated(self) -> Regression:
@@ -109,13 +111,18 @@ class Subject:
         return judge(self.evidence, self.size, self.odds, self.joint_odds, self.has_trend & apart)
 
     def drawn(self, places: Integers, draws: int) -> Array | None:
-        """(places, k, draws) of the path; None for a model whose paths cannot be drawn."""
-        periods, found = self.periods[places], np.empty((len(places), len(self.model.names), draws))
+        """(k, p, draws) each coefficient at its own `places` (k, p); None if paths cannot be drawn."""
+        if (key := content_key((places, draws))) not in self._drawn:
+            self._drawn[key] = self._draw(self.periods[places], draws)
+        return self._drawn[key]
+
+    def _draw(self, periods: Integers, draws: int) -> Array | None:
+        found = np.empty((*periods.shape, draws))
         try:
             for span, share, block in self.inference.drawn_paths(draws, self.model.seed, "path")():
                 start, stop, _ = span.indices(self.stated.rows.periods)
                 inside = (periods >= start) & (periods < stop)
-                found[inside, :, share] = block[periods[inside] - start]
+                found[inside, share] = block[periods[inside] - start, np.nonzero(inside)[0]]
         except InputError:
             return None
         return found
