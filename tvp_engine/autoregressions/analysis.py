@@ -10,7 +10,9 @@ from tvp_engine.autoregressions import responses
 from tvp_engine.autoregressions.system import System
 from tvp_engine.findings import Finding
 from tvp_engine.limits import MAX_SIMULATED_NUMBERS, require_at_most
+from tvp_engine.support.cache import Cache, content_key
 from tvp_engine.support.data import Array, probability
+from tvp_engine.support.threads import on_every_core
 
 if TYPE_CHECKING:
     from tvp_engine.checking.case import Label
@@ -20,6 +22,8 @@ BATCH_NUMBERS = 100_000  # of the lag matrices at once, which keeps the work in 
 MAX_WORK = 20_000_000_000  # multiplications, about half a minute
 SPILLOVER_WORK, FEWEST_SPILLOVER_DRAWS = 100_000_000, 200  # for each step of the horizon
 ROOT_WORK, FEWEST_ROOT_DRAWS = 30_000_000, 100  # draws x (series x lags) cubed
+
+_spillovers: Cache[Array] = Cache()  # the indices and their band are two formulas
 
 
 class Step(NamedTuple):
@@ -147,13 +151,20 @@ def spillover_table(estimates: Estimates, position: int, horizon: int) -> Array:
 
 def spillover(estimates: Estimates, horizon: int, level: float) -> tuple[Array, Array, Array]:
     """(T, s) the means of what each series gives and takes; and (2, T) the bounds of the total index."""
-    gives, takes, bounds = [], [], []
-    for periods in _batches(estimates, len(range(estimates.draws)[_spillover_draws(estimates)]), horizon):
-        given, taken = responses.spillovers(_tables(estimates, periods, horizon))
-        gives.append(given.mean(axis=-1))
-        takes.append(taken.mean(axis=-1))
-        bounds.append(quantiles(taken.mean(axis=0), level)[1:])
-    return np.hstack(gives).T, np.hstack(takes).T, np.hstack(bounds)
+    system = estimates.system
+    batches = list(_batches(estimates, len(range(estimates.draws)[_spillover_draws(estimates)]), horizon))
+
+    def of_batch(index: int) -> Array:
+        given, taken = responses.spillovers(_tables(estimates, batches[index], horizon))
+        return np.vstack([given.mean(axis=-1), taken.mean(axis=-1), quantiles(taken.mean(axis=0), level)[1:]])
+
+    def compute() -> Array:
+        return np.hstack(on_every_core(of_batch, len(batches)))
+
+    key = content_key((system.stated, system.anchor, system.lags, horizon, level))
+    found = _spillovers.get(key, compute, 1).copy() if estimates.draws > 1 else compute()
+    gives, takes = np.split(found[:-2], 2)
+    return gives.T, takes.T, found[-2:]
 
 
 def _root_draws(system: System) -> int:

@@ -36,6 +36,7 @@ MANY_EXPLOSIVE = 0.25
 HELD_NUMBERS = 25_000_000  # 200 MB. A large system has fewer draws of its paths
 
 _held: Cache[tuple[Array, Array]] = Cache()
+_futures: Cache[list[tuple[Array, Array, Array]]] = Cache()  # a forecast and its scenarios share them
 
 
 class Triangular:
@@ -152,9 +153,15 @@ class Triangular:
     def future(self, draws: int, seed: int, horizon: int) -> Iterator[Step]:
         system, k, count = self.system, self._k, len(self.posteriors)
         recent = np.repeat(system.latest()[:, None], draws + 1, axis=1)
-        futures = on_every_core(
-            lambda i: _future(self.posteriors[i], horizon, draws, seed + i * SEED_STRIDE), count
-        )
+
+        def drawn() -> list[tuple[Array, Array, Array]]:
+            return on_every_core(
+                lambda i: _future(self.posteriors[i], horizon, draws, seed + i * SEED_STRIDE), count
+            )
+
+        is_small = horizon * draws * count * (k + count) <= HELD_NUMBERS // 2
+        key = content_key((system.stated, horizon, draws, seed))
+        futures = _futures.get(key, drawn, 1) if is_small else drawn()
         for step in range(horizon):
             regressors = np.vstack([np.ones((k - len(recent), draws + 1)), recent])
             anchored, values = system.anchor @ regressors, np.empty((count, draws + 1))
