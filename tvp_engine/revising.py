@@ -10,11 +10,12 @@ import numpy as np
 from tvp_engine.errors import InputError
 from tvp_engine.inference import inference_of
 from tvp_engine.model.from_python import Drift, Numbers, Options, Period, Setting, stated
-from tvp_engine.model.regression import regression_of
+from tvp_engine.model.regression import Regression, regression_of
 from tvp_engine.model.sample import arrange
 from tvp_engine.model.spec import Model
 from tvp_engine.model.vintages import known_at, periods_of_rows
 from tvp_engine.support.data import Array, Labelled, Mask, quiet
+from tvp_engine.support.threads import on_every_core
 
 
 @dataclass(frozen=True)
@@ -62,12 +63,17 @@ def revision_of(model: Model, since: int) -> Revision:
     """`since` counts from 0."""
     now = regression_of(model)
     inference = inference_of(now)
-    latest = inference.path().coef
-    try:
-        then, unseen = known_at(model, periods_of_rows(now.sample), since)
-        earlier = inference_of(then).path().coef
-    except InputError as error:
-        raise InputError(f'With the data up to "since": {error}') from None
+
+    def vintage(is_earlier: int) -> tuple[Regression, Mask, Array]:
+        if not is_earlier:
+            return now, np.zeros(0, dtype=bool), inference.path().coef
+        try:
+            then, unseen = known_at(model, periods_of_rows(now.sample), since)
+            return then, unseen, inference_of(then).path().coef
+        except InputError as error:
+            raise InputError(f'With the data up to "since": {error}') from None
+
+    (_, _, latest), (then, unseen, earlier) = on_every_core(vintage, 2)
     change = latest - earlier
     new_rows = inference.news(then, unseen, since)
     parts = change, new_rows, change - new_rows

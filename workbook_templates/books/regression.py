@@ -51,11 +51,14 @@ def describe_regression(plan: Plan) -> Book:
     series = variables.add_variables(template, plan, data)
     page = template.page("Summary", plan.title, "y = x b + noise, where the coefficients b move over time")
     report.make_room_for_warnings(page)
+    revision = None if plan.has_bounds else update.revision_call(template, plan)
     fit_story = report.add_story(template, page, plan.model())
     method = settings.add_settings(template, page, plan)
     paths, results = template.table("Paths", "Smoothed coefficients"), template.table("Results", "Results")
     found = _estimates(template, plan, paths, results, method)
     told = report.report_call(template, plan.model(), plan.most)
+    if revision:
+        update.add_update(template, plan, results, found, revision)
     fit_story()
     add_panels(template, page, plan, found, series.column(0))
     report.add_warnings(template, page, told, plan.model())
@@ -64,7 +67,6 @@ def describe_regression(plan: Plan) -> Book:
     if not plan.has_bounds:
         _outliers(template, plan, results, found)
         add_scenario(template, plan, series)
-        update.add_update(template, plan, results, found)
     fit.add_fit(template, template.page("Fit", "The fit"), f"TVP_FIT({plan.model()})", plan.most)
     pasting = f"It takes a time, y and up to {plan.regressors} regressors. With none, y has a drifting level."
     add_read_me(

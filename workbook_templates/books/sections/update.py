@@ -8,16 +8,20 @@ from workbook_templates.xlsx.area import Area
 from workbook_templates.xlsx.book import Formula
 from workbook_templates.xlsx.charts import Series
 from workbook_templates.xlsx.evaluation import Values
-from workbook_templates.xlsx.sheets import Page, Table, choice_from
+from workbook_templates.xlsx.sheets import Call, Page, Table, choice_from
 from workbook_templates.xlsx.template import Template
 
 CONTENTS = {"Update": "How the latest rows changed the estimates for earlier periods, and why."}
 
 
-def add_update(template: Template, plan: Plan, results: Table, found: Estimates) -> None:
+def revision_call(template: Template, plan: Plan) -> Call:
+    """Calculate it first: it simulates both the present and the earlier model, each on a core of its own."""
+    return template.path("Revisions", f"TVP_REVISION({plan.model(',since')})", 3 * plan.most)
+
+
+def add_update(template: Template, plan: Plan, results: Table, found: Estimates, call: Call) -> None:
     page = template.page("Update", "What the new rows changed")
     row = _since(template, page, plan)
-    call = template.path("Revisions", f"TVP_REVISION({plan.model(',since')})", 3 * plan.most)
     page.calls.append(call)
     revisions = results.path(call, None)
     page.take(height=8)
@@ -78,8 +82,10 @@ def _table(template: Template, page: Page, plan: Plan, found: Estimates, revisio
         rows.append([*map(Formula, (str(found.names.row(at)), f"{now}-{change}", by_rows, by_q, now))])
     if not plan.is_blank:
         header.insert(1, "as built")
-        built = Values(template.book).of(found.bands.row(plan.periods - 1))[0, ::3]
-        for cells, value, name in zip(rows, built, Values(template.book).of(found.names)[:, 0], strict=True):
+        values = Values(template.book)
+        values.of(revisions.cell())  # before anything asks for the present model alone
+        built = values.of(found.bands.row(plan.periods - 1))[0, ::3]
+        for cells, value, name in zip(rows, built, values.of(found.names)[:, 0], strict=True):
             cells.insert(1, _as_built(template, value, name, f"({row}={plan.periods})*({cells[0]}={{}})"))
     page.any_scale(page.table(header, rows, "0.0000"))
 
