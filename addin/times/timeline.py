@@ -11,8 +11,9 @@ import numpy as np
 from addin.cells import MAX_TEXT, Cell, is_blank, serial
 from addin.parsing import error_name, is_missing, is_word, readings, shown
 from addin.times.period_labels import parse_label
-from addin.times.periods import period_keys, sortable_times
+from addin.times.periods import Times, period_keys, sortable_times
 from tvp_engine.errors import InputError
+from tvp_engine.support.cache import Cache, content_key
 from tvp_engine.support.data import Array, Integers
 from tvp_engine.support.spacing import calendar_places
 
@@ -95,6 +96,16 @@ def _refuse_stray_label(labels: Sequence[Any], header: bool, unit: str) -> None:
         )
 
 
+_latest: Cache[Times | None] = Cache()
+
+
+def _sortable_times(labels: list[Any], name: str) -> Times | None:
+    """Every formula of a sheet brings the same labels, and text is slow to read."""
+    if set(map(type, labels)) != {str}:
+        return sortable_times(labels, name)
+    return _latest.get(content_key((name, labels)), lambda: sortable_times(labels, name), 1)
+
+
 def read_timeline(cells: Sequence[Any], header: bool, unit: str) -> Timeline:
     name = str(cells[0]).strip()[:MAX_TEXT] if header and not is_blank(cells[0]) else "time"
     labels = list(cells[header:])
@@ -106,7 +117,7 @@ def read_timeline(cells: Sequence[Any], header: bool, unit: str) -> Timeline:
                 )
         labels = [label[:MAX_TEXT] if isinstance(label, str) else label for label in labels]
     try:
-        times = sortable_times(labels, name)
+        times = _sortable_times(labels, name)
     except InputError as error:
         raise InputError(f"time: {error}") from None
     if times is None:  # labels that are not times are taken in the order in which they come

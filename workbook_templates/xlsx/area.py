@@ -57,4 +57,4 @@ class Area:
         return Area(self.sheet, top, left, rows, columns) if rows > 0 and columns > 0 else None
 
     def within(self, outer: "Area") -> tuple[slice, slice]:
-        return replace(self, top=self.top - outer.top, left=self.left - outer.left).slices
+        return Area(self.sheet, self.top - outer.top, self.left - outer.left, self.rows, self.columns).slices

@@ -130,6 +130,7 @@ class Book:
     sheets: dict[str, Sheet] = field(default_factory=dict)
     names: dict[str, str] = field(default_factory=dict)
     front: str = ""  # the sheet on which it opens
+    answers: dict[bytes, np.ndarray] = field(default_factory=dict)  # of our functions, by their arguments
 
     def define(self, name: str, target: Area | str) -> None:
         if name.casefold() in map(str.casefold, self.names):

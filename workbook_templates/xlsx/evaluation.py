@@ -1,5 +1,6 @@
 """The value of every cell, from the very formulas that are written. These are the file's saved values."""
 
+import pickle
 from typing import Any
 
 import numpy as np
@@ -65,7 +66,10 @@ class Values:
             return self._evaluate(arguments[int(values[0]) if name == "CHOOSE" else 1 if values[0] else 2])
         values += map(self._evaluate, arguments[1:])
         if name in FUNCTIONS:
-            return np.array(FUNCTIONS[name](*values), dtype=object)
+            key = pickle.dumps((name, values))  # the layout may have asked already
+            if key not in self._book.answers:
+                self._book.answers[key] = np.array(FUNCTIONS[name](*values), dtype=object)
+            return self._book.answers[key]
         return NATIVE[name](*values)
 
 

@@ -1,6 +1,7 @@
 """The text of a formula as a tree. It covers the part of Excel's grammar that our workbooks use."""
 
 import re
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from xlsxwriter.utility import xl_cell_to_rowcol
@@ -28,6 +29,7 @@ class Node(NamedTuple):
     arguments: tuple["Node", ...] = ()
 
 
+@lru_cache(maxsize=1024)  # a name is read again wherever it is used
 def parse(formula: str) -> Node:
     tokens, position = [], 0
     while position < len(formula):
