@@ -1,5 +1,7 @@
 """What formulas share must not leak from one question into another."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -8,7 +10,9 @@ from tvp_engine.checking.case import numbered
 from tvp_engine.constancy.baseline import fit_baseline
 from tvp_engine.constancy.change import change_tests
 from tvp_engine.model.from_python import stated
+from tvp_engine.model.regression import regression_of
 from tvp_engine.reporting.subject import Subject
+from tvp_engine.solvers.paths import recursive, stacked_each
 
 
 def test_the_tests_of_change_are_kept_by_the_data():
@@ -43,3 +47,16 @@ def test_a_var_shares_its_spillovers_and_futures_only_with_the_same_question():
     found.forecast(2, draws=200, given={"y2": [4.0]})
     assert_array_equal(found.forecast(2, draws=200).upper, free)
     assert (found.forecast(2, draws=200, seed=1).upper != free).all()
+
+
+def test_many_solves_at_once_hold_a_constant_coefficient_still():
+    rng = np.random.default_rng(0)
+    y, X = rng.standard_normal(30), rng.standard_normal((30, 2))
+    model = regression_of(stated(y, X, 1.0, 1.0, {"structure": ["rw", "constant"]})).model
+    drifts, noises = rng.uniform(0.1, 1, (3, 1, model.drift.shape[1])), rng.uniform(0.5, 2, (3, 30))
+    for drift, noise, coef, variance in zip(
+        drifts, noises, *stacked_each(model, drifts, noises), strict=True
+    ):
+        expected = recursive(replace(model, drift=drift, noise=noise))
+        assert_allclose([coef, variance], [expected.coef, expected.variance], rtol=1e-9)
+        assert np.ptp(coef[:, 1]) < 1e-12 < np.ptp(coef[:, 0])

@@ -37,8 +37,11 @@ def stacked_each(model: StateSpace, drifts: Array, noises: Array) -> Array:
     """(2, draws, T, k) the coefficients and their variances, under each of these drifts and noises."""
     found = np.empty((2, len(noises), model.rows.periods, model.coefficients))
     hardest = replace(model, drift=drifts.max(axis=0), noise=noises.min(axis=0))
-    chain = chain_of(hardest) if model.dynamics.is_random_walk else None
-    for draw in band.solve_each(model, chain, drifts, noises, found) if chain else np.arange(len(noises)):
+    chain, left = chain_of(hardest), np.arange(len(noises))
+    if chain and chain.phi is None and chain.prior is None:  # random walks, of which some may stand still
+        shocks = drifts * model.dynamics.loading[0].diagonal() ** 2
+        left = band.solve_each(model, chain, shocks, noises, found)
+    for draw in left:
         path = stacked(replace(model, drift=drifts[draw], noise=noises[draw]))
         found[:, draw] = path.coef, path.variance
     return found

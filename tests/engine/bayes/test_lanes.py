@@ -40,7 +40,9 @@ def test_the_functions_are_right_to_rounding():
     assert functions(wide)[0] == pytest.approx(np.exp(wide), rel=2e-15, abs=0)
     assert functions(positive)[1] == pytest.approx(np.log(positive), rel=2e-15, abs=0)
     assert functions(wide)[2] == pytest.approx(special.gammaln(abs(wide) + 1), rel=1e-13)
-    assert functions(near)[3:] == pytest.approx(np.array([f(math.tau * near) for f in (np.cos, np.sin)]), abs=1e-14)
+    assert functions(near)[3:] == pytest.approx(
+        np.array([f(math.tau * near) for f in (np.cos, np.sin)]), abs=1e-14
+    )
 
 
 def test_the_ends_of_their_ranges():
