@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain, islice, repeat
 
 import numpy as np
 
+from tvp_engine.bayes.conditional import SOLVED_NUMBERS
 from tvp_engine.bayes.fit import posterior_fit
 from tvp_engine.bayes.posterior import Posterior, posterior
 from tvp_engine.estimation.result import Fit
@@ -14,7 +16,7 @@ from tvp_engine.inference.interface import Break, Inference, Path, Piece
 from tvp_engine.model.lags import Coming
 from tvp_engine.model.regression import Regression
 from tvp_engine.model.state_space import StateSpace
-from tvp_engine.solvers.paths import stacked
+from tvp_engine.solvers.paths import stacked_each
 from tvp_engine.support.data import Array, Integers, Mask
 
 POSTERIOR_NUMBERS = 10_000_000  # of whole paths, held at once
@@ -67,20 +69,23 @@ class Bayesian(Inference):
 
     def news(self, then: Regression, unseen: Mask, since: int) -> Array:
         """The mean effect under the earlier draws. Only the new rows' own noise is from the new ones."""
-        rows = self.stated.rows
-        first_new, total, count = rows.first[since + 1], np.zeros((rows.periods, len(rows.names))), 0
-        for old, new in zip(posterior(then).models(), self.posterior.models(), strict=False):
-            noise, drift = np.append(old.noise[:first_new], new.noise[first_new:]), old.drift.copy()
-            if (
-                self.stated.motion.errors is not None
-            ):  # autocorrelated errors are states, and their shock comes last
-                drift[since + 1 :, -1] = new.drift[since + 1 :, -1]
+        rows, earlier, has_errors = self.stated.rows, posterior(then), self.stated.motion.errors is not None
+        first_new, total, count = rows.first[since + 1], np.zeros(earlier.mean.shape), 0
+        if earlier is self.posterior:  # no new rows, and so no rounding error to show
+            return total
+        pairs = zip(
+            earlier.models(), chain.from_iterable(map(Posterior.models, repeat(self.posterior))), strict=False
+        )
+        together = 1 if has_errors else max(SOLVED_NUMBERS // rows.Z.size, 1)  # errors move the transition
+        while batch := list(islice(pairs, together)):
+            noises = np.array([np.append(old.noise[:first_new], new.noise[first_new:]) for old, new in batch])
+            drifts, (old, new) = np.array([old.drift for old, _ in batch]), batch[0]
+            if has_errors:  # they are states, and their shock comes last
+                drifts[0, since + 1 :, -1] = new.drift[since + 1 :, -1]
             dynamics = replace(new.dynamics, transition=old.dynamics.transition, loading=old.dynamics.loading)
-            total += (
-                stacked(replace(new, dynamics=dynamics, drift=drift, noise=noise)).coef - stacked(old).coef
-            )
-            count += 1
-        return total / count
+            total += stacked_each(replace(new, dynamics=dynamics), drifts, noises)[0].sum(axis=0)
+            count += len(batch)
+        return total / count - earlier.mean
 
     def fit(self, level: float | None, cache: bool) -> Fit:
         return posterior_fit(self.stated, level)
