@@ -15,6 +15,7 @@ from tvp_engine.model.regression import Regression, regression_of
 from tvp_engine.model.sample import Sample
 from tvp_engine.model.spec import OPTIONS, Model
 from tvp_engine.model.structures import split_list
+from tvp_engine.support.cache import Cache, content_key
 from tvp_engine.support.data import Array
 
 _BY_EQUATION = [
@@ -30,6 +31,9 @@ FEWEST_DRAWS = 200  # of the paths of the whole system, which are all held at on
 # fade too soon. In simulations this share of a regression's prior scale mended most of that, and a
 # smaller one missed real drift.
 PRIOR_SHARE = 0.5
+MOST_PRIORS = 100  # that are kept: every formula of a sheet builds the equations again
+
+_priors: Cache[tuple[float, ...]] = Cache()
 
 
 def by_period(values: Array, sample: Sample) -> Array:
@@ -162,7 +166,8 @@ def _with_surprises(model: Model, alone: Regression, surprises: Array, names: tu
     X, x_names = np.hstack([model.X, surprises]), model.x_names + names
     stated = regression_of(replace(model, X=X, x_names=x_names, structure=structure, drift_prior=None))
     seed = alone.bayes.seed + len(names) * SEED_STRIDE
-    prior = prior or _tight_prior(stated, len(model.names))
+    k = len(model.names)
+    prior = prior or _priors.get(content_key((stated, k)), lambda: _tight_prior(stated, k), MOST_PRIORS)
     return replace(stated, bayes=replace(alone.bayes, drift_prior=prior, seed=seed))
 
 
