@@ -1,6 +1,6 @@
 """Small calls that between them use every function, output and option, made from the declarations.
 
-They warm the kernels up, show which ones the WebAssembly module needs, and test the hosts.
+They show which kernels the warm-up must reach and the WebAssembly module must hold, and test the hosts.
 """
 
 from collections.abc import Mapping
@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from addin.declaration import WorksheetFunction
+from addin.functions import FUNCTIONS
 
 Settings = Mapping[str, Any]  # values of arguments and options, by name
 
@@ -50,13 +51,12 @@ ARGUMENTS: Settings = {
 }
 
 _CYCLE = [["infl = level + cycle"], ["level = level(-1) + shock(s/4)"], ["cycle = p*cycle(-1) + shock(s)"]]
+BAYES = {"q": "bayes", "draws": 200.0}
+TREND = {"structure": "trend", "season": 4.0, "season_q": 0.01}
+LONG_SERIES: Settings = {"y": _column(np.tile(_y, 6)), "X": None, "output": "predicted"}  # the filter settles
 
 # Each of these takes its own route to the outputs, so it is tried with all of them.
-_ROUTES: list[Settings] = [
-    {},
-    {"q": "bayes", "draws": 200.0},
-    {"structure": "trend", "season": 4.0, "season_q": 0.01},
-]
+_ROUTES: list[Settings] = [{}, BAYES, TREND]
 # Each of these is tried with the default output, in every function that takes all of its names.
 _VARIANTS: list[Settings] = [
     *({"q": method} for method in ("ml", "ml1", "mue", "fgls")),
@@ -68,7 +68,7 @@ _VARIANTS: list[Settings] = [
     {"q": "bayes", "draws": 200.0, "errors": "ar(1)", "season": 4.0},
     {"q": [[0.1, 0.02], [0.02, 0.1]], "r": 1.0},
     {"q": 0.1, "r": 0.0},
-    {"y": _column(np.tile(_y, 6)), "X": None, "output": "predicted"},  # long enough for the settled filter
+    LONG_SERIES,
     {"q": "mlfull", "const": True},
     {"q": [[0.3, 0.02, -0.05], [0.02, 0.1, 0.04], [-0.05, 0.04, 0.2]], "const": True},
     {"y": [*Y_CELLS[:9], [None], *Y_CELLS[10:]], "const": True, "header": True, "level": 0.9},
@@ -138,3 +138,9 @@ def sample_cells(function: WorksheetFunction, settings: Settings) -> list[Any]:
     options = dict(settings)
     arguments = [options.pop(each.name, ARGUMENTS.get(each.name)) for each in function.arguments]
     return [*arguments, *(cell for pair in options.items() for cell in pair)]
+
+
+def make_every_call() -> None:
+    for function in FUNCTIONS.values():
+        for settings in sample_settings(function):
+            function(*sample_cells(function, settings))

@@ -29,7 +29,7 @@ from addin.files import write_file
 from addin.lite.bundle import MANIFEST_FILE, MODULE_FILE, sources
 from addin.lite.entry_points import entry_point
 from addin.lite.fingerprints import EngineSource
-from addin.warm_up import warm_up
+from addin.sample_calls import make_every_call
 from tvp_engine.kernels.webassembly import signature
 
 Called = tuple[str, str]  # a kernel's full name, and a signature
@@ -51,7 +51,7 @@ def _called_kernels() -> list[Called]:
         return call(kernel, *arguments, **named)
 
     with mock.patch.object(CPUDispatcher, "__call__", record):
-        warm_up()
+        make_every_call()
     return sorted(found)
 
 

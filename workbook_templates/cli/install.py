@@ -44,11 +44,9 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.path and hosts.on_windows():
         steps.append(lambda: user_path.add(places))
     succeeded = hosts.run_each(steps)
-    print(
-        "Compiling the engine, so that the first formula does not stall. This can take minutes.", flush=True
-    )
-    with progress("Compiling"):
-        warm_up()
+    print("Compiling the engine, so that the first formula does not stall. Allow a minute.", flush=True)
+    with progress("Compiling") as show:
+        warm_up(show)
     builders = {SELF_TEST: build_self_test, **(TEMPLATES if hosts.on_windows() else {})}
     with progress("Writing the workbooks"):
         excel.install_workbooks(places, {stem: build() for stem, build in builders.items()})

@@ -91,8 +91,8 @@ def _rebuilt(stem: str) -> bytes:
 def _compiled() -> Finding:
     """First, so that the times to open do not include it."""
     try:
-        with progress("Compiling the engine"):
-            warm_up()
+        with progress("Compiling the engine") as show:
+            warm_up(show)
     except (ImportError, OSError) as error:
         return _printed(Finding("Compile", False, [str(error)]))
     return Finding("Compile", True, ["Every part of the engine calculates."])

@@ -42,7 +42,7 @@ def home(tmp_path, monkeypatch):
     )
     monkeypatch.setattr(calc, "find_libreoffice", lambda: found.libreoffice)
     for module, name in ((calc, "install"), (calc, "uninstall"), (install, "warm_up")):
-        monkeypatch.setattr(module, name, lambda name=name: found.done.append(name) or f"Calc {name}")
+        monkeypatch.setattr(module, name, lambda *_, name=name: found.done.append(name) or f"Calc {name}")
     monkeypatch.setattr(install, "build_self_test", lambda: b"self-test")
     for stem in TEMPLATES:
         monkeypatch.setitem(TEMPLATES, stem, stem.encode)

@@ -24,7 +24,7 @@ from workbook_templates.selftest.report import report
 def test_it_passes_in_calc_and_writes_one_report_with_the_charts(tmp_path, monkeypatch, capsys):
     require_libreoffice()
     monkeypatch.setattr(selftest, "TEMPLATES", {"Oya": TEMPLATES["Oya"]})  # .ci/run tries them all
-    monkeypatch.setattr(selftest, "warm_up", lambda: None)
+    monkeypatch.setattr(selftest, "warm_up", lambda show: None)
     monkeypatch.chdir(tmp_path)
     assert main(["selftest", "--only", "calc"]) == 0, capsys.readouterr().out
     (path,) = tmp_path.iterdir()
