@@ -23,7 +23,16 @@ OTHERS = (
         "lite",
         "beside_release",
     ),
-    *("bayes", "bayes_worlds", "bayes_calibration", "breaks", "var", "var_checks", "var_forecasts"),
+    *(
+        "bayes",
+        "bayes_worlds",
+        "bayes_calibration",
+        "bayes_settling",
+        "breaks",
+        "var",
+        "var_checks",
+        "var_forecasts",
+    ),
 )
 PARTS = (*SPEED, *OTHERS)
 

@@ -37,11 +37,16 @@ BURN_IN = 50  # sweeps of each chain, for each unit of the first thinning
 # The effective draws aimed at, as shares of those kept: 400 make the simulation error 0.05 posterior sds.
 PATH_SHARE, PARAMETER_SHARE = 0.4, 0.1
 MAX_R_HAT, UNSETTLED = 1.05, 1.2
+HOPELESS = 1.5  # an R-hat that more sweeps will not mend, once the burn-in has been made again in vain
+STILL_SHARE, EXACT_SHARE = (
+    0.1,
+    0.02,
+)  # of periods in which y repeats; of the faintest rows' variance that is noise
 LEAST_EFFECTIVE = 100  # of the path. When time is up, this much is shown, and less is refused
 PATIENCE = 10  # with more sweeps than this for each draw, the aim falls in proportion
 FAINTEST_ROWS = 0.1  # slow chains choose their steps by this share of the rows, and not by the median row
 MAX_THIN = 256
-MAX_WORK = 4e9  # sweeps x rows x (states + 10)^2: about half a minute
+MAX_WORK = 4e9  # sweeps x rows x (states + 10)^2: about ten seconds
 WATCHED_POINTS = 128  # of the path. Neighbouring periods mix alike
 FOLLOWING_DRAWS, FOLLOWING_BURN_IN = 200, 40  # for chains that start from the posterior of fewer rows
 
@@ -210,10 +215,15 @@ def sample(system: System, settings: Settings) -> Kept:
         kept = records.kept(sweeps)
         if kept.mixing.reaches(max(aim * min(PATIENCE / thin, 1), min(aim, LEAST_EFFECTIVE))):
             return kept
-        if thin >= MAX_THIN or GROWTH * sweeps * rows * (system.Z.shape[1] + 10) ** 2 > most_work:
+        is_hopeless = thin > PATIENCE and kept.mixing.r_hat > HOPELESS
+        if (
+            is_hopeless
+            or thin >= MAX_THIN
+            or GROWTH * sweeps * rows * (system.Z.shape[1] + 10) ** 2 > most_work
+        ):
             if kept.mixing.reaches(LEAST_EFFECTIVE):
                 return kept
-            raise InputError(_not_mixed(system, kept.mixing))
+            raise InputError(_not_mixed(chains, kept.mixing))
         if kept.mixing.r_hat > UNSETTLED and thin <= PATIENCE:  # so far it was all burn-in
             burn_in(chains, BURN_IN * len(TUNING))
             sweeps, begin = sweeps + CHAINS * BURN_IN * len(TUNING), 0
@@ -225,13 +235,18 @@ def sample(system: System, settings: Settings) -> Kept:
             _plan(chains, FAINTEST_ROWS)
 
 
-def _not_mixed(system: System, mixing: Mixing) -> str:
+def _not_mixed(chains: Chains, mixing: Mixing) -> str:
+    system, why = chains.system, "the data fit two stories"
+    still = float(np.mean(np.diff(system.rows.y[system.rows.observed]) == 0))
+    if still > STILL_SHARE:
+        why = f"y stands still in {still:.0%} of the periods, which have no noise to measure"
+    elif chains.noise_shares(FAINTEST_ROWS).min() < EXACT_SHARE:
+        why = "the drift can fit some periods almost exactly"
     simpler = '"volatility", "constant"' if system.volatility == CHANGING else '"tails", "normal"'
     fewest = min(mixing.effective_draws, mixing.parameter_effective_draws)
     return (
-        f'The simulation for q = "bayes" has not settled after {mixing.sweeps:,} sweeps (R-hat '
-        f"{mixing.r_hat:.2f}, {fewest:.0f} effective draws): the data fit two stories, or leave almost no "
-        f"noise. Try changes in place of levels, fewer regressors, or {simpler}."
+        f'The simulation for q = "bayes" has not settled (R-hat {mixing.r_hat:.2f}, {fewest:.0f} effective '
+        f"draws): {why}. Try {simpler}, fewer regressors, or changes in place of levels."
     )
 
 

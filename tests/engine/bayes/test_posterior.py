@@ -280,3 +280,18 @@ def test_the_draws_do_not_depend_on_the_number_of_cores(monkeypatch):
         monkeypatch.setattr("os.cpu_count", lambda cores=cores: cores)
         found.append(sampled(specify(y, None, "bayes", None, {}), Settings(draws=200)).mean)
     assert np.array_equal(*found)
+
+
+def test_chains_that_stay_apart_are_given_up_early_and_only_once(monkeypatch):
+    runs, apart = [], sampling.effective_draws_and_r_hat
+
+    def diagnosed(traces):
+        runs.append(traces.shape)
+        return apart(traces + 100 * np.arange(len(traces))[:, None, None])
+
+    monkeypatch.setattr(sampling, "effective_draws_and_r_hat", diagnosed)
+    rate = np.repeat(np.random.default_rng(4).standard_normal(10), 4)
+    for _ in range(2):
+        with pytest.raises(InputError, match=r"not settled.*y stands still in 77% of the periods") as refusal:
+            posterior(stated(rate, None))
+        assert len(runs) == 3 and len(str(refusal.value)) < 254
