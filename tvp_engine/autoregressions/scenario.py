@@ -16,8 +16,9 @@ from tvp_engine.errors import InputError
 from tvp_engine.limits import require_at_most
 from tvp_engine.model.blocks import Block, block
 from tvp_engine.support.data import Array, Mask, numbers, require_moderate
+from tvp_engine.support.threads import on_every_core
 
-BATCH_NUMBERS = 2_000_000
+BATCH_NUMBERS = 400_000
 
 
 def as_block(given: object) -> Block | None:
@@ -86,12 +87,15 @@ def conditioned(system: System, steps: Sequence[Step], given: Array) -> Array:
     values = np.array([step.values for step in steps])
     width = len(system.series) * system.lags
     size = max(BATCH_NUMBERS // (width * max(width, len(steps) * len(system.series))), 1)
-    for start in range(0, values.shape[2], size):
-        batch = slice(start, start + size)
+
+    def adjust(index: int) -> None:
+        batch = slice(index * size, (index + 1) * size)
         lagged = [np.moveaxis(step.coef[:, system.lag_columns, batch], 2, 0).copy() for step in steps]
         factors = [np.moveaxis(step.cholesky[..., batch], 2, 0).copy() for step in steps[: len(given)]]
         gaps = given[:, :, None] - values[: len(given), :, batch]
         values[..., batch] += _smoothed(lagged, [each @ each.mT for each in factors], gaps, ~np.isnan(given))
+
+    on_every_core(adjust, -(-values.shape[2] // size))
     values[: len(given)] = np.where(np.isnan(given)[..., None], values[: len(given)], given[..., None])
     if not np.isfinite(values[..., 0]).all():
         raise InputError("given: no shocks can bring those values about, since a series has no noise.")
