@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -21,13 +22,18 @@ FIRST = (
     "addin/calc/test_broken_python.py",
     "addin/calc/test_worker.py",
     "addin/lite/test_lite_compiler.py",
-    "templates/workbooks/test_without_add_in.py",
     "templates/test_lite_workbooks.py",
-    "templates/test_schemas.py",
+    "addin/excel/test_excel_opening.py",
+    "templates/workbooks/test_without_add_in.py",
     "addin/excel/",
+    "templates/test_schemas.py",
     "templates/workbooks/test_templates_in_calc.py",
     "addin/lite/",
     "templates/",
+    "engine/bayes/",
+    "engine/test_report_words.py",
+    "engine/test_median_unbiased.py",
+    "engine/test_constancy",
 )
 
 
@@ -37,6 +43,7 @@ def pytest_collection_modifyitems(items):
         return next((place for place, start in enumerate(FIRST) if name.startswith(start)), len(FIRST))
 
     items.sort(key=turn)
+    gc.freeze()  # all that was imported stays, so the collector need not look at it again
 
 
 @pytest.fixture(scope="session")

@@ -74,6 +74,8 @@ def identified(X):
             row = row / row[nonzero[0]]
             pivots = {column: pivot - pivot[nonzero[0]] * row for column, pivot in pivots.items()}
             pivots[nonzero[0]] = row
+        if len(pivots) == X.shape[1]:
+            break
     return [j in pivots and np.count_nonzero(pivots[j]) == 1 for j in range(X.shape[1])]
 
 

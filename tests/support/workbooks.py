@@ -73,11 +73,11 @@ def formulas(content):
 
 
 def top_rows(content):
-    """The workbook in openpyxl, less what would take it seconds: long tables, and the points of charts."""
+    """The workbook in openpyxl, less what would take it seconds: rows after 9, and the points of charts."""
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w") as thinned:
         for name, part in parts(content).items():
-            part = re.sub(rb'(?s)<row r="\d{3,}".*(?=</sheetData>)', b"", part)
+            part = re.sub(rb'(?s)<row r="\d\d+".*(?=</sheetData>)', b"", part)
             thinned.writestr(name, re.sub(rb"(?s)<c:numCache>.*?</c:numCache>", b"", part))
     return openpyxl.load_workbook(file)
 

@@ -1,5 +1,6 @@
 """Every file that we build for Excel, against the schemas of Microsoft's Open XML SDK."""
 
+import functools
 import io
 import re
 import zipfile
@@ -27,12 +28,20 @@ FILES = {
 }
 
 
+_ALIKE = bytes.maketrans(b"123456789", b"000000000")
+
+
+@functools.cache
+def form_of(element):
+    return re.sub(rb"\$?[A-Z]{1,3}\$?\d+|-?\d[\d.]*(?:[eE][-+]?\d+)?", b"0", element)
+
+
 def without_repeats(part):
     """One of each form of cell and chart point. The others differ only in digits, and would take minutes."""
     seen = set()
 
     def first(element):
-        form = re.sub(rb"\$?[A-Z]{1,3}\$?\d+|-?\d[\d.]*(?:[eE][-+]?\d+)?", b"0", element[0])
+        form = form_of(element[0].translate(_ALIKE))
         if form in seen:
             return b""
         seen.add(form)

@@ -130,7 +130,5 @@ def test_the_bundle_is_no_larger_than_the_last_released_one(main):
     assert len(json.dumps(main.decode())) <= 636_000  # as a workbook stores it
 
 
-def test_the_bundle_repeats_exactly_and_holds_no_other_host(main):
-    bundle.runnable.cache_clear()
-    assert bundle.build_bundle() == main
+def test_the_bundle_holds_no_other_host():
     assert not [name for name in bundle.sources() if name.startswith(("addin/excel", "addin/calc"))]

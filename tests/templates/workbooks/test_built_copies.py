@@ -65,6 +65,12 @@ def design(content):
     }
 
 
+def without_cells(part):
+    """The tree of a part, which parses at once without a sheet's cells."""
+    head, _, rest = part.partition(b"<sheetData>")
+    return etree.fromstring(head + rest.rpartition(b"</sheetData>")[2])
+
+
 def stale(copy, fresh, *, chains_may_differ):
     """The parts whose design differs, or else the cells whose results do."""
     if copy == fresh:
@@ -192,7 +198,7 @@ def test_no_cell_gets_a_green_triangle(stem):
     """Of several ignoredError elements on a range, Excel heeds only the last."""
     for name, part in parts(TEMPLATES[stem]()).items():
         if name.startswith("xl/worksheets/sheet"):
-            sheet = etree.fromstring(part)
+            sheet = without_cells(part)
             (ignored,) = sheet.iter("{*}ignoredError")
             assert {"evalError", "formula", "formulaRange", "numberStoredAsText"} <= set(ignored.keys())
             assert CellRange(sheet.find("{*}dimension").get("ref")) <= CellRange(ignored.get("sqref"))
@@ -201,7 +207,7 @@ def test_no_cell_gets_a_green_triangle(stem):
 @each_template
 def test_no_drop_down_types_a_decimal_as_text(stem):
     for name, part in parts(TEMPLATES[stem]()).items():
-        rules = etree.fromstring(part).iter("{*}dataValidation") if name.endswith(".xml") else ()
+        rules = without_cells(part).iter("{*}dataValidation") if name.endswith(".xml") else ()
         for source in (rule.findtext("{*}formula1") for rule in rules if rule.get("type") == "list"):
             assert not re.search(r'[",]-?\d*\.\d+[",]', source)
 
