@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -28,10 +29,11 @@ from tvp_engine.kernels.steps import LANES
 from tvp_engine.model.dated_break import Break
 from tvp_engine.model.state_space import Rows, StateSpace
 from tvp_engine.solvers.paths import stacked_each
-from tvp_engine.support.data import Array, Integers
+from tvp_engine.support.data import Array, Integers, frozen
 
 MAX_LOG_VARIANCE = 200.0  # a random walk followed far enough ahead would overflow
 SOLVED_NUMBERS = 40_000  # of paths at one time, which stay in the processor's cache
+KEPT_STATES = 20  # with more, their last covariances would take more room than the draws
 OUTSIDE_STREAM = 6  # `sampling` and `posterior` have those before it
 
 Variances = tuple[Array, Array, Array, Array]  # theta, noise, pace and jumps
@@ -267,6 +269,17 @@ class Conditionals:
 
     def last_states(self, picks: Integers) -> tuple[Array, Array]:
         """The mean (draws, m) and covariance (draws, m, m) of the states at the last observation."""
+        if np.array_equal(picks, np.arange(len(self.kept.theta))) and self.system.Z.shape[1] <= KEPT_STATES:
+            return self._all_last_states
+        return self._last_states(picks)
+
+    @cached_property
+    def _all_last_states(self) -> tuple[Array, Array]:
+        """Every forecast of a sheet starts from them."""
+        mean, covariance = self._last_states(np.arange(len(self.kept.theta)))
+        return frozen(mean), frozen(covariance)
+
+    def _last_states(self, picks: Integers) -> tuple[Array, Array]:
         units, d = self.system.state_units, self.system.unknowns
         m = len(units)
         W, L = np.empty((len(picks), m, m + d + 1)), np.empty((len(picks), d + 1, d + 1))

@@ -45,8 +45,8 @@ def simulate(given: Conditionals, horizon: int, count: int, random: np.random.Ge
     values, vectors = np.linalg.eigh(covariance / np.outer(system.state_units, system.state_units))
     root = (vectors * np.sqrt(np.maximum(values, 0))[:, None]) @ vectors.mT
     state = mean[places]
-    for column in np.moveaxis(root, 2, 0):
-        state += column[places] * random.standard_normal((count, 1)) * system.state_units
+    for column in np.moveaxis(root * system.state_units[:, None], 2, 0):
+        state += column[places] * random.standard_normal((count, 1))
 
     transition, loading, sds = given.transitions(picks), given.loading, given.sds_outside(picks, -1, random)
     variances = _variances(given, picks, given.trailing + horizon, random)
@@ -56,7 +56,9 @@ def simulate(given: Conditionals, horizon: int, count: int, random: np.random.Ge
     )
     coef, rest = np.empty((horizon, k, count)), np.empty((horizon, count))
     for step, variance in enumerate(variances, -given.trailing):
-        state = (transition @ state[:, :, None])[:, :, 0] + random.normal(0, next(sds)) @ loading.T
+        state = np.einsum("dij,dj->di", transition, state) if lags else state @ transition[0].T
+        shocks = next(sds)
+        state += (shocks * random.standard_normal(shocks.shape)) @ loading.T
         noise = random.normal(0, np.sqrt(variance * _scales(given, picks, random) + given.floor))
         if lags:
             state[:, -lags] += noise

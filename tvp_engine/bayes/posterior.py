@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from tvp_engine.bayes.breaks import Dates, dates_of, likely_breaks, probabilities
-from tvp_engine.bayes.conditional import Conditionals
+from tvp_engine.bayes.conditional import KEPT_STATES, Conditionals
 from tvp_engine.bayes.evidence import drift_evidence, joint_odds
 from tvp_engine.bayes.future import Future, expected, predict, predict_sums, simulate
 from tvp_engine.bayes.mixture import Mixture
@@ -265,6 +265,7 @@ class Posterior:
         kept, points = self.given.kept, self.given.system.rows.periods * len(self.given.system.state_units)
         components = min(self._averaged, max(BAND_NUMBERS // points, FEWEST_COMPONENTS))
         held = sum(each.nbytes for each in (kept.x, kept.noise, kept.theta, kept.pace, kept.jumps))
+        held += 8 * len(kept.theta) * min(len(self.given.system.state_units), KEPT_STATES) ** 2
         return held + 8 * points * (2 * components + 16)
 
 

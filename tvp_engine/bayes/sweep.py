@@ -26,7 +26,7 @@ from tvp_engine.bayes.variates import Pools
 from tvp_engine.errors import InputError
 from tvp_engine.kernels.compiled import kernel
 from tvp_engine.kernels.lane_loops import GATHERED, copy, even
-from tvp_engine.kernels.lanes import count, lanes, room
+from tvp_engine.kernels.lanes import count, lanes, lanes_last, room
 from tvp_engine.kernels.steps import LANES
 from tvp_engine.support.data import Array, Integers
 
@@ -173,7 +173,7 @@ class Chains:
         s, (W, work, K, L) = self.system, self.system.filter_room()
         variances = np.exp(self.theta[:, LEVEL, None] + self.x)
         self._noise[:] = np.repeat(variances, np.diff(s.first), axis=1) * self.scales + s.floor
-        theta, noise, pace, slots = map(_lanes_last, (self.theta, self._noise, self.pace, self.slots))
+        theta, noise, pace, slots = map(lanes_last, (self.theta, self._noise, self.pace, self.slots))
         filter_each(*s.filtered, theta[None], noise, pace, slots[None], W, work, K, L, room(1))
         return np.quantile((noise * K[:, s.Z.shape[1]])[s.taken >= 0], quantile, axis=0)
 
@@ -199,7 +199,7 @@ class Chains:
             *s.filtered, s.G, s.C, s.design, s.shocks, s.state_block, s.drift_block, s.prior,
             s.volatility, s.fat, s.floor, component_table(), self.turns, self.moves,
             s.jumpers, s.places, self.jump_moves, s.paced, np.array(WALK_PRIOR), _counted(s), watched,
-            self._state, *map(_lanes_last, (self.scales, self.sizes, self.pace, self.steps, self.slots)),
+            self._state, *map(lanes_last, (self.scales, self.sizes, self.pace, self.steps, self.slots)),
             self._walk_sizes, *self._scratch,
         )  # fmt: skip
         spare = SPARE_NUMBERS + 8 * (self.widths[0] + m + self.moves) + s.fat * (n + n // 3)
@@ -218,10 +218,6 @@ class Chains:
                 raise InputError(LOST)
         pools.require_enough()
         return records
-
-
-def _lanes_last(values: Array) -> Array:
-    return values.transpose(*range(1, values.ndim), 0)
 
 
 def _counted(system: System) -> Integers:

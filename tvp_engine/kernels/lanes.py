@@ -28,11 +28,13 @@ def room(*shape: int) -> Array:
     return aligned(1, max(math.prod(shape), 1) * LANES)[0, : math.prod(shape) * LANES].reshape(*shape, LANES)
 
 
+def lanes_last(values: np.ndarray) -> Array:
+    return values.transpose(*range(1, values.ndim), 0)
+
+
 def in_lanes(values: np.ndarray) -> Array:
     """A copy of (LANES, ...) values, as the kernels take them."""
-    found = room(*values.shape[1:])
-    found[...] = values.transpose(*range(1, values.ndim), 0)
-    return found
+    return np.array(lanes_last(values), dtype=float, order="C")
 
 
 class _Hidden:

@@ -1,11 +1,12 @@
 """One fit serves a sheet: results are kept by the content of the data and of the model."""
 
 import dataclasses
+import functools
 import hashlib
 import sys
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -61,22 +62,28 @@ class Cache(Generic[Value]):
 def content_key(value: object) -> bytes:
     """Of a regression, or of any tuple of dataclasses, arrays and plain values. No field can be forgotten."""
     digest = hashlib.sha256()
-    for part in _content(value):
-        digest.update(part)
+    _add(value, digest.update)
     return digest.digest()
 
 
-def _content(value: object) -> Iterator[bytes]:
+@functools.cache
+def _fields(kind: type) -> tuple[str, ...] | None:
+    if not dataclasses.is_dataclass(kind):
+        return None
+    return tuple(field.name for field in dataclasses.fields(kind) if field.name not in _LABELS)
+
+
+def _add(value: object, update: Callable[[bytes], None]) -> None:
+    kind: type = type(value)
     if isinstance(value, np.ndarray):
-        yield repr((value.shape, value.dtype.char)).encode()
-        yield value.tobytes()
-    elif dataclasses.is_dataclass(value):
-        for field in dataclasses.fields(value):
-            if field.name not in _LABELS:
-                yield from _content(getattr(value, field.name))
+        update(repr((value.shape, value.dtype.char)).encode())
+        update(value.tobytes())
     elif isinstance(value, tuple):
-        yield b"(%d" % len(value)
+        update(b"(%d" % len(value))
         for each in value:
-            yield from _content(each)
+            _add(each, update)
+    elif (names := _fields(kind)) is not None:
+        for name in names:
+            _add(getattr(value, name), update)
     else:
-        yield f"{value!r};".encode()
+        update(f"{value!r};".encode())

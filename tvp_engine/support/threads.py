@@ -33,8 +33,9 @@ _WORKER = "tvp-core"
 
 def on_every_core(work: Callable[[int], Value], count: int) -> list[Value]:
     """`work` for each piece. Each has its own random numbers, so the threads change no result."""
-    workers = 1 if sys.platform == "emscripten" else min(count, os.cpu_count() or 1)
-    if workers == 1 or threading.current_thread().name.startswith(_WORKER):  # the cores are all in use
+    cores = 1 if sys.platform == "emscripten" else os.cpu_count() or 1
+    workers = count if count < 2 * cores else cores  # a second turn would leave cores idle
+    if workers <= 1 or threading.current_thread().name.startswith(_WORKER):  # the cores are all in use
         return [work(index) for index in range(count)]
     pool = ThreadPoolExecutor(workers, _WORKER)
     try:  # the last piece is the largest, so it starts first
