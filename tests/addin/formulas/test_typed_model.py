@@ -1,5 +1,7 @@
 """TVP_MODEL reads its ranges as `state_space` reads Python's values."""
 
+import functools
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -20,9 +22,14 @@ LINES = [
     [None],
 ]
 TABLE = [["Name", None, "upper", "lower"], ["s", None, 0.9, 0.9], [None] * 4, ["q", None, None, 0.1]]
-RESULT = state_space(
-    {"y": [*y, np.nan, np.nan]}, [row[0] or "" for row in LINES], {"s": 0.9, "q": {"lower": 0.1}}
-)
+
+
+@functools.cache
+def result():
+    """Not at import, where every worker would compile its kernels before any test began."""
+    return state_space(
+        {"y": [*y, np.nan, np.nan]}, [row[0] or "" for row in LINES], {"s": 0.9, "q": {"lower": 0.1}}
+    )
 
 
 def call(output, *more):
@@ -32,16 +39,16 @@ def call(output, *more):
 @pytest.mark.parametrize(
     ("output", "more", "header", "values"),
     [
-        ("paths", (), ["level"], RESULT.paths),
-        ("filtered", ("show", "Y, level"), ["y", "level"], lambda: RESULT.filtered(["y", "level"])),
-        ("fitted", (), ["y"], RESULT.fitted),
-        ("gain", ("period", 1990.0), ["y"], lambda: RESULT.gain("level", 11)),
-        ("contributions", (), ["y", "start and intercepts"], RESULT.contributions),
+        ("paths", (), ["level"], lambda: result().paths()),
+        ("filtered", ("show", "Y, level"), ["y", "level"], lambda: result().filtered(["y", "level"])),
+        ("fitted", (), ["y"], lambda: result().fitted()),
+        ("gain", ("period", 1990.0), ["y"], lambda: result().gain("level", 11)),
+        ("contributions", (), ["y", "start and intercepts"], lambda: result().contributions()),
         (
             "bands",
             ("level", 0.8),
             ["level", "level lower", "level upper"],
-            lambda: np.hstack([RESULT.paths(), *RESULT.band(0.8)]),
+            lambda: np.hstack([result().paths(), *result().band(0.8)]),
         ),
     ],
 )
@@ -52,10 +59,10 @@ def test_paths_have_their_headers_and_run_into_the_rows_with_only_a_time(output,
 
 
 def test_the_tables():
-    q = RESULT.parameters()["q"]
+    q = result().parameters()["q"]
     assert call("parameters")[1:] == [["s", 0.9, NA, NA, NA], ["q", q.value, q.se, q.lower, q.upper]]
     summary = dict(call("summary"))
-    assert (summary["log-likelihood"], summary["starts that agreed"]) == (RESULT.loglik, 10)
+    assert (summary["log-likelihood"], summary["starts that agreed"]) == (result().loglik, 10)
     assert (summary["level"], summary["s"]) == ("state, starts unknown", "fixed parameter")
 
 
