@@ -1,7 +1,7 @@
 """Compile every kernel now, so that no formula stalls later. numba keeps them on disk.
 
-A helper process on each further core compiles some of them. This process makes every call afterwards, so it
-compiles what a helper did not leave on disk, and it alone reports a failure.
+A helper process on each further core compiles some of them. This process makes any call that a helper
+did not finish, so it alone reports a failure.
 """
 
 import itertools
@@ -73,8 +73,8 @@ def _compile(show: Callable[[str], object]) -> None:
                 count(index)
         finally:
             list(shared)  # after a failure, the helpers take no more
-    for index, call in enumerate(CALLS):
-        _call(*call)
+    for index in sorted(set(range(len(CALLS))) - done):
+        _call(*CALLS[index])
         count(index)
 
 
