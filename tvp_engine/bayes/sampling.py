@@ -47,6 +47,7 @@ PATIENCE = 10  # with more sweeps than this for each draw, the aim falls in prop
 FAINTEST_ROWS = 0.1  # slow chains choose their steps by this share of the rows, and not by the median row
 MAX_THIN = 256
 MAX_WORK = 4e9  # sweeps x rows x (states + 10)^2: about ten seconds
+FELT_WORK = MAX_WORK / 5  # until then nobody minds the wait, and chains that are far apart often meet
 WATCHED_POINTS = 128  # of the path. Neighbouring periods mix alike
 FOLLOWING_DRAWS, FOLLOWING_BURN_IN = 200, 40  # for chains that start from the posterior of fewer rows
 
@@ -215,12 +216,9 @@ def sample(system: System, settings: Settings) -> Kept:
         kept = records.kept(sweeps)
         if kept.mixing.reaches(max(aim * min(PATIENCE / thin, 1), min(aim, LEAST_EFFECTIVE))):
             return kept
-        is_hopeless = thin > PATIENCE and kept.mixing.r_hat > HOPELESS
-        if (
-            is_hopeless
-            or thin >= MAX_THIN
-            or GROWTH * sweeps * rows * (system.Z.shape[1] + 10) ** 2 > most_work
-        ):
+        spent = sweeps * rows * (system.Z.shape[1] + 10) ** 2
+        is_hopeless = thin > PATIENCE and kept.mixing.r_hat > HOPELESS and spent > FELT_WORK
+        if is_hopeless or thin >= MAX_THIN or GROWTH * spent > most_work:
             if kept.mixing.reaches(LEAST_EFFECTIVE):
                 return kept
             raise InputError(_not_mixed(chains, kept.mixing))

@@ -68,6 +68,7 @@ def describe_regression(plan: Plan) -> Book:
         _outliers(template, plan, results, found)
         add_scenario(template, plan, series)
     fit.add_fit(template, template.page("Fit", "The fit"), f"TVP_FIT({plan.model()})", plan.most)
+    template.calls.sort(key=lambda call: call is revision)  # it is calculated first, but matters least
     pasting = f"It takes a time, y and up to {plan.regressors} regressors. With none, y has a drifting level."
     add_read_me(
         template,

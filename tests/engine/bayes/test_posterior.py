@@ -290,6 +290,7 @@ def test_chains_that_stay_apart_are_given_up_early_and_only_once(monkeypatch):
         return apart(traces + 100 * np.arange(len(traces))[:, None, None])
 
     monkeypatch.setattr(sampling, "effective_draws_and_r_hat", diagnosed)
+    monkeypatch.setattr(sampling, "FELT_WORK", 0)
     rate = np.repeat(np.random.default_rng(4).standard_normal(10), 4)
     for _ in range(2):
         with pytest.raises(InputError, match=r"not settled.*y stands still in 77% of the periods") as refusal:
