@@ -1,4 +1,4 @@
-"""One wait by the clock, for `beside_release`, which runs this file in each version's own folder.
+"""One wait by the clock, for `beside_release`, which runs this file with each version's own code.
 
 So it may use only what every release offers. It prints the seconds, and then any effective draws.
 """

@@ -22,9 +22,10 @@ from tvp_engine.bayes.sampling import Kept, stream
 from tvp_engine.bayes.simulation import draw_filtered
 from tvp_engine.bayes.sweep import LOST
 from tvp_engine.bayes.system import System
-from tvp_engine.bayes.variates import Pools
+from tvp_engine.bayes.variates import new_pools
 from tvp_engine.errors import InputError
 from tvp_engine.kernels.lanes import in_lanes
+from tvp_engine.kernels.simd import padded
 from tvp_engine.kernels.steps import LANES
 from tvp_engine.model.dated_break import Break
 from tvp_engine.model.state_space import Rows, StateSpace
@@ -37,6 +38,11 @@ KEPT_STATES = 20  # with more, their last covariances would take more room than 
 OUTSIDE_STREAM = 6  # `sampling` and `posterior` have those before it
 
 Variances = tuple[Array, Array, Array, Array]  # theta, noise, pace and jumps
+
+
+def in_fours(count: int) -> Integers:
+    """(any, LANES) the numbers below `count`. The last may be there several times."""
+    return np.minimum(np.arange(padded(count)), count - 1).reshape(-1, LANES)
 
 
 def _named(model: StateSpace) -> StateSpace:
@@ -80,24 +86,30 @@ class Conditionals:
         return sds
 
     def variances(self, picks: Integers) -> tuple[np.ndarray, ...]:
-        """(draws, ...) as the kernels take them."""
+        """As the kernels take them, after the axes of the picks."""
         kept = self.kept
         pace, jumps = kept.pace[picks], kept.jumps[picks]
         if jumps.size:  # theta is already 0 where a drift is switched off
-            pace, jumps = np.ones_like(pace), jumps[:, : np.count_nonzero(jumps[:, :, 0], axis=1).max()]
+            pace, jumps = np.ones_like(pace), jumps[..., : np.count_nonzero(jumps[..., 0], axis=-1).max(), :]
         return kept.theta[picks], kept.noise[picks], pace, jumps
 
     def batches(self, picks: Integers) -> Iterator[tuple[Integers, Variances]]:
-        """Places among the picks, and their variances in lanes. The last place may be there several times."""
-        for places in np.minimum(np.arange(len(picks) + -len(picks) % LANES), len(picks) - 1).reshape(
-            -1, LANES
-        ):
+        """Places among the picks, and their variances in lanes."""
+        for places in in_fours(len(picks)):
             theta, noise, pace, jumps = map(in_lanes, self.variances(picks[places]))
             yield places, (theta, noise, pace, jumps)
 
     def filter(self, variances: Variances, space: Room) -> None:
-        (theta, noise, pace, jumps), loglik = variances, np.empty((1, LANES))
-        filter_each(*self.system.filtered, theta[None], noise, pace, jumps[None], *space, loglik)
+        (theta, noise, pace, jumps), loglik = variances, np.empty((1, 1, LANES))
+        filter_each(
+            *self.system.filtered,
+            theta[None, None],
+            noise[None],
+            pace[None],
+            jumps[None, None],
+            *space,
+            loglik,
+        )
         if not loglik.min() > -math.inf:
             raise InputError(LOST)
 
@@ -296,11 +308,11 @@ class Conditionals:
         """(T, k, draws) a path of the coefficients for each pick."""
         s, k, (inner, before, after) = self.system, len(self.system.rows.names), random.spawn(3)
         (n, m), plain, space, (*scratch, paths) = s.Z.shape, s.rows.Z.shape[1], s.filter_room(), s.path_room()
-        pools = Pools(inner, s.periods * int(s.shocks[-1]) + n + m * (1 + MAX_JUMPS) + s.unknowns, 0)
+        pools = new_pools(inner, s.periods * int(s.shocks[-1]) + n + m * (1 + MAX_JUMPS) + s.unknowns, 0)
         drawn, ends = np.empty((len(picks), s.rows.periods, k)), np.empty((2, len(picks), plain))
         for places, variances in self.batches(picks):
             self.filter(variances, space)
-            arguments: tuple = *s.filtered, s.G, s.C, *variances, *space, *pools.renewed(), *scratch, paths
+            arguments: tuple = *s.filtered, s.G, s.C, *variances, *space, *pools, *scratch, paths
             draw_filtered(*arguments)
             path = paths[1].transpose(2, 0, 1).copy() * s.state_units + s.origin
             drawn[places, s.begin : s.begin + s.periods] = path[:, :, :k]

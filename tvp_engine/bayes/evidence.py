@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from tvp_engine.bayes.conditional import Conditionals
+from tvp_engine.bayes.conditional import Conditionals, in_fours
 from tvp_engine.bayes.kalman import filter_each
 from tvp_engine.bayes.parameters import DRIFT, DRIFT_SCALE, JUMP_ODDS, MAX_JUMPS, NO_DRIFT
+from tvp_engine.bayes.sweep import BLOCK_WORK
 from tvp_engine.kernels.lanes import in_lanes
-from tvp_engine.kernels.steps import LANES
 from tvp_engine.support.data import Array, Integers, Mask
 
 MAX_EVIDENCE = 1000.0  # larger Bayes factors rest on the few draws that come nearest to no drift
@@ -20,15 +20,15 @@ JOINT_DRAWS, RIVALS = (100, 500), 3  # the same for joint odds, and the proposal
 
 def _logliks(given: Conditionals, picks: Integers, thetas: Array, jumps: Array | None = None) -> Array:
     """(draws, trials) with each draw's noise and pace, and these (draws, trials, ...) in place of its own."""
-    found, space, logs = (
-        np.empty(thetas.shape[:2]),
-        given.system.filter_room(),
-        np.empty((thetas.shape[1], LANES)),
-    )
-    for places, (_, noise, pace, own) in given.batches(picks):
-        tried = np.repeat(own[None], len(logs), axis=0) if jumps is None else in_lanes(jumps[places])
-        filter_each(*given.system.filtered, in_lanes(thetas[places]), noise, pace, tried, *space, logs)
-        found[places] = logs.T
+    s, found, fours = given.system, np.empty(thetas.shape[:2]), in_fours(len(picks))
+    space, together = s.filter_room(), max(BLOCK_WORK // (s.work * thetas.shape[1]), 1)
+    for at in range(0, len(fours), together):
+        places = fours[at : at + together].T
+        _, noise, pace, own = given.variances(picks[places])
+        tried = np.repeat(own[:, :, None], thetas.shape[1], axis=2) if jumps is None else jumps[places]
+        theta, noise, pace, tried, logs = map(in_lanes, (thetas[places], noise, pace, tried, found[places]))
+        filter_each(*s.filtered, theta, noise, pace, tried, *space, logs)
+        found[places.T] = logs.mT
     return found
 
 

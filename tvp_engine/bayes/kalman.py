@@ -195,8 +195,10 @@ def filter_each(
     thetas: Array, noise: Array, pace: Array, jumps: Array, W: Array, work: Array, K: Array, L: Array,
     logliks: Array,
 ) -> None:  # fmt: skip
-    # For each theta in turn, with its own jumps. W, K and L are left as the last leaves them.
+    # Each noise and pace, with each of its thetas and jumps. W, K and L are left as the last leaves them.
     data, room = (y, Z, first, Phi, Q, lead, lags, start), (lanes(W), lanes(work), lanes(K), lanes(L))
-    for each in range(len(thetas)):
-        variances = lanes(thetas[each]), lanes(noise), lanes(pace), lanes(jumps[each])
-        lanes(logliks)[each] = run_filter(data, variances, room)
+    for draw in range(len(thetas)):
+        for trial in range(thetas.shape[1]):
+            theta, own_jumps = lanes(thetas[draw, trial]), lanes(jumps[draw, trial])
+            variances = theta, lanes(noise[draw]), lanes(pace[draw]), own_jumps
+            lanes(logliks)[draw, trial] = run_filter(data, variances, room)

@@ -4,7 +4,7 @@ import math
 
 from tvp_engine.bayes.kalman import AR, Data, Room, Variances, advance, draw_unknowns
 from tvp_engine.bayes.parameters import DRIFT
-from tvp_engine.bayes.variates import Random, normal
+from tvp_engine.bayes.variates import Bits, Random, normal, renewed
 from tvp_engine.kernels.compiled import inner, inner_step, kernel
 from tvp_engine.kernels.lanes import Lanes, count, lanes, spread, sqrt, where
 from tvp_engine.kernels.simd import unsigned
@@ -138,10 +138,10 @@ def drawn_in(x: Array, by_row: Array, delta: Array, w: Array, paths: Array) -> D
 def draw_filtered(
     y: Array, Z: Array, first: Integers, Phi: Array, Q: Array, lead: float, lags: int, start: Array, G: Array,
     C: Array, theta: Array, noise: Array, pace: Array, jumps: Array, W: Array, work: Array, K: Array,
-    L: Array, normals: Array, uniforms: Array, used: Integers, x: Array, by_row: Array, delta: Array,
-    w: Array, paths: Array,
+    L: Array, normals: Array, uniforms: Array, used: Integers, bits: Bits, x: Array, by_row: Array,
+    delta: Array, w: Array, paths: Array,
 ) -> None:  # fmt: skip
     data, room = (y, Z, first, Phi, Q, lead, lags, start), (lanes(W), lanes(work), lanes(K), lanes(L))
     variances = lanes(theta), lanes(noise), lanes(pace), lanes(jumps)
-    random = lanes(normals), lanes(uniforms), used
+    random = renewed(normals, uniforms, used, bits)
     draw_path(data, G, C, variances, room, random, drawn_in(x, by_row, delta, w, paths))

@@ -22,7 +22,7 @@ from tvp_engine.bayes.parameters import BUMP, CONSTANT, DRIFT, JOINT_STEPS, LEVE
 from tvp_engine.bayes.priors import WALK_PRIOR
 from tvp_engine.bayes.simulation import draw_path, drawn_in
 from tvp_engine.bayes.system import System
-from tvp_engine.bayes.variates import Pools
+from tvp_engine.bayes.variates import Bits, new_pools, ran_out, renewed
 from tvp_engine.errors import InputError
 from tvp_engine.kernels.compiled import kernel
 from tvp_engine.kernels.lane_loops import GATHERED, copy, even
@@ -30,7 +30,7 @@ from tvp_engine.kernels.lanes import count, lanes, lanes_last, room
 from tvp_engine.kernels.steps import LANES
 from tvp_engine.support.data import Array, Integers
 
-BLOCK_NUMBERS = 10_000  # normals of each chain that are drawn at once: they stay in the processor's cache
+BLOCK_WORK = 10_000_000  # of the filter, between returns to Python, which can pause or stop: about 20 ms
 SPARE_NUMBERS = 100  # for the parameters' steps, and gamma variates that are tried again
 # Steps with the path integrated out: one for each drift in every sweep, then two in turn, then none.
 FEW_DRIFTS, MANY_DRIFTS, FEW_MOVES = 5, 12, 2
@@ -56,11 +56,11 @@ def _sweep(
     jump_slots: Array, pace_sizes: Array, W: Array, work: Array, K: Array, L: Array, M: Array, weights: Array,
     small: Array, by_row: Array, delta: Array, w: Array, paths: Array, trial_state: Array, trial_pace: Array,
     by_period: Array, S: Array, terms: Array, seen: Array, kept: Array, done: int, sweeps: int, thin: int,
-    tuning: float, normals: Array, uniforms: Array, used: Integers, records: Array,
+    tuning: float, normals: Array, uniforms: Array, used: Integers, bits: Bits, records: Array,
 ) -> bool:  # fmt: skip
     # Sweeps from number `done` on. Every thin-th leaves a record: the state (theta, x, the noise's variances
-    # and the motion) and the watched points of the path. Returns False if the filter has failed.
-    data, random = (y, Z, first, Phi, Q, lead, lags, start), (lanes(normals), lanes(uniforms), used)
+    # and the motion) and the watched points of the path. Returns False if the filter or a pool has failed.
+    data = y, Z, first, Phi, Q, lead, lags, start
     whole, scales, sizes, walk_sizes = lanes(state), lanes(row_scales), lanes(step_sizes), lanes(pace_sizes)
     pace, steps, slots = lanes(paces), lanes(drift_steps), lanes(jump_slots)
     x_at = len(sizes) - len(JOINT_STEPS)
@@ -73,6 +73,7 @@ def _sweep(
     drawn, recorded = drawn_in(small, by_row, delta, w, paths), 0
     switches, pace_moves = min(len(pace), SWITCHES) if len(jumpers) else 0, PACE_MOVES if len(paced) else 0
     for sweep in range(done, done + sweeps):
+        random = renewed(normals, uniforms, used, bits)
         fill_noise(theta[LEVEL], x, scales, floor, first, noise)
         for move in range(jump_moves):
             move_jump(
@@ -133,6 +134,8 @@ def _sweep(
         else:  # the components come after the path and before the volatility (Del Negro and Primiceri 2015)
             observe_volatility(squares, scales, first, theta[LEVEL], x, table, random, lanes(seen))
             draw_volatility(lanes(seen), prior, theta, x, sizes, tuning, random, lanes(kept))
+        if ran_out(random):
+            return False
     return True
 
 
@@ -174,7 +177,18 @@ class Chains:
         variances = np.exp(self.theta[:, LEVEL, None] + self.x)
         self._noise[:] = np.repeat(variances, np.diff(s.first), axis=1) * self.scales + s.floor
         theta, noise, pace, slots = map(lanes_last, (self.theta, self._noise, self.pace, self.slots))
-        filter_each(*s.filtered, theta[None], noise, pace, slots[None], W, work, K, L, room(1))
+        filter_each(
+            *s.filtered,
+            theta[None, None],
+            noise[None],
+            pace[None],
+            slots[None, None],
+            W,
+            work,
+            K,
+            L,
+            room(1, 1),
+        )
         return np.quantile((noise * K[:, s.Z.shape[1]])[s.taken >= 0], quantile, axis=0)
 
     def plan(self, noise_share: float) -> None:
@@ -208,15 +222,18 @@ class Chains:
         if len(s.paced):
             spare += len(s.paced) * (periods + 8) + 8 * PACE_MOVES
         normals, uniforms = periods * (int(s.shocks[-1]) + 1) + 2 * n + spare, n + spare
-        block = max(1, BLOCK_NUMBERS // normals)
-        pools = Pools(self.random, block * normals, block * uniforms)
+        pools = new_pools(self.random, normals, uniforms)
+        block = max(
+            1,
+            BLOCK_WORK // (s.work * (4 + self.moves + 3 * self.jump_moves + PACE_MOVES * bool(len(s.paced)))),
+        )
         records = np.empty((sweeps // thin if thin else 0, len(self._state) + len(watched), LANES))
         for done in range(0, sweeps, block):
             some, left = min(block, sweeps - done), records[done // max(thin, 1) :]
-            arguments: tuple = *fixed, done, some, thin, tuning, *pools.renewed(), left
+            arguments: tuple = *fixed, done, some, thin, tuning, *pools, left
             if not _sweep(*arguments):
+                assert (pools[2] < (normals, uniforms)).all(), "the random numbers ran out"
                 raise InputError(LOST)
-        pools.require_enough()
         return records
 
 

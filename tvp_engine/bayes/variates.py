@@ -1,50 +1,79 @@
-"""Random variates inside kernels, from pools that numpy has filled, and the Metropolis step's two halves.
+"""Random variates inside kernels, from pools that are filled before each sweep, and the Metropolis step.
 
 `random` is the standard normals, the uniforms, and (2,) the place of the last of each that is spent.
 """
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from tvp_engine.kernels.compiled import inner, inner_step, kernel
+from tvp_engine.kernels.compiled import HAVE_NUMBA, inner, inner_step
 from tvp_engine.kernels.lanes import Lanes, circle, count, exp, lane, lanes, log, room, spread, sqrt, where
 from tvp_engine.kernels.simd import unsigned
 from tvp_engine.kernels.steps import LANES
 from tvp_engine.support.data import Array, Integers
 
+Bits = np.ndarray[tuple[int, ...], np.dtype[np.uint64]]
 Random = tuple[Lanes, Lanes, Integers]
 # Proposals lie near one step either side, since tiny moves are wasted (Yang and Rodriguez 2013).
 HUMP, HUMP_WIDTH = 0.95, 0.31
 BEST_ACCEPTANCE = 0.3  # for such proposals
 
 
-@kernel
-def _to_normals(pool: Array) -> None:
-    """From pairs of uniforms (Box and Muller 1958). In lanes, this is three times as fast as numpy's own."""
-    values = lanes(pool)
-    for at in range(len(values) // 2):
+def _fill_by_loop(state: Bits, pool: Array) -> None:
+    """numpy's SFC64, to the bit. Calling numpy would take Python's lock, and three times as long."""
+    a, b, c, counter = state[0], state[1], state[2], state[3]
+    for at in range(len(pool)):
+        for place in range(LANES):
+            bits, counter = a + b + counter, counter + np.uint64(1)
+            a, b, c = (
+                b ^ (b >> np.uint64(11)),
+                c + (c << np.uint64(3)),
+                ((c << np.uint64(24)) | (c >> np.uint64(40))) + bits,
+            )
+            pool[at, place] = np.int64(bits >> np.uint64(11)) * 2.0**-53
+    state[0], state[1], state[2], state[3] = a, b, c, counter
+
+
+def _fill(state: Bits, pool: Array) -> None:
+    source = np.random.SFC64(0)
+    source.state = {**source.state, "state": {"state": state}}
+    np.random.Generator(source).random(out=pool)
+    state[:] = source.state["state"]["state"]
+
+
+if HAVE_NUMBA and not TYPE_CHECKING:
+    _fill = inner(_fill_by_loop)
+
+
+def new_pools(
+    generator: np.random.Generator, normals: int, uniforms: int
+) -> tuple[Array, Array, Integers, Bits]:
+    """What `renewed` takes, with all spent."""
+    pools = room(normals + normals % 2), room(uniforms)
+    state = np.random.SFC64(generator.integers(2**62, size=3)).state["state"]["state"]
+    return *pools, np.array([len(each) - 1 for each in pools], dtype=np.intp), state
+
+
+@inner
+def renewed(normals: Array, uniforms: Array, used: Integers, state: Bits) -> Random:
+    """What was spent is drawn again. The normals are from pairs of uniforms (Box and Muller 1958)."""
+    pairs, values = min(used[0], len(normals) - 1) // 2 + 1, lanes(normals)
+    _fill(state, normals[: 2 * pairs])
+    _fill(state, uniforms[: used[1] + 1])
+    for at in range(pairs):
         values[2 * at] = sqrt(-2.0 * log(1.0 - values[2 * at]))
-    for at in range(len(values) // 2):
+    for at in range(pairs):
         cosine, sine = circle(values[2 * at + 1])
         values[2 * at], values[2 * at + 1] = values[2 * at] * cosine, values[2 * at] * sine
+    used[0] = used[1] = -1
+    return values, lanes(uniforms), used
 
 
-class Pools:
-    def __init__(self, generator: np.random.Generator, normals: int, uniforms: int) -> None:
-        self.generator, self.normals, self.uniforms = generator, room(normals + normals % 2), room(uniforms)
-        self.used = np.array([len(self.normals), uniforms], dtype=np.intp) - 1
-
-    def require_enough(self) -> None:
-        assert self.used[0] < len(self.normals) and self.used[1] < len(self.uniforms), "the pools ran out"
-
-    def renewed(self) -> tuple[Array, Array, Integers]:
-        """Only what was spent is drawn again."""
-        self.require_enough()
-        spent = self.normals[: self.used[0] // 2 * 2 + 2]
-        self.generator.random(out=spent)
-        _to_normals(spent)
-        self.generator.random(out=self.uniforms[: self.used[1] + 1])
-        self.used[:] = -1
-        return self.normals, self.uniforms, self.used
+@inner_step
+def ran_out(random: Random) -> bool:
+    normals, uniforms, used = random
+    return bool(used[0] >= len(normals) or used[1] >= len(uniforms))
 
 
 @inner_step

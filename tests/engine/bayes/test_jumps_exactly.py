@@ -150,10 +150,10 @@ def test_one_pass_weighs_every_place_as_a_filter_for_each_would(options):
     space, (M, weights), gains = s.filter_room(), s.jump_room(), room(1)
 
     def loglik(*more):
-        found = room(1)
+        found = room(1, 1)
         jumps = in_lanes(np.array([[[date, *s.places[0, :-1]], *more] for date in (7, 7, 0, 30)]))
-        filter_each(*s.filtered, theta[None], noise, pace, jumps[None], *space, found)
-        return found[0]
+        filter_each(*s.filtered, theta[None, None], noise[None], pace[None], jumps[None, None], *space, found)
+        return found[0, 0]
 
     logs = np.array([[loglik([t, *place[:-1]]) for place in s.places] for t in range(1, s.periods)])
     factors = np.exp(logs - loglik()) * s.places[:, -1:] / (s.periods - 1)

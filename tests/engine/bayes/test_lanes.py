@@ -7,7 +7,7 @@ import pytest
 from scipy import special, stats
 
 from tvp_engine.bayes.mixture import Mixture
-from tvp_engine.bayes.variates import Pools, gamma
+from tvp_engine.bayes.variates import gamma, new_pools, renewed
 from tvp_engine.kernels.compiled import kernel
 from tvp_engine.kernels.lanes import circle, exp, lanes, log, log_gamma
 
@@ -21,9 +21,22 @@ def _functions(given, found):
 
 
 @kernel
-def _gammas(shapes, normals, uniforms, used, found):
+def _gammas(shapes, normals, uniforms, used, bits, found):
+    random = renewed(normals, uniforms, used, bits)
     for i in range(len(found)):
-        lanes(found)[i] = gamma(lanes(shapes)[0], (lanes(normals), lanes(uniforms), used))
+        lanes(found)[i] = gamma(lanes(shapes)[0], random)
+
+
+def renew(pools):
+    _gammas(np.ones((1, 4)), *pools, np.empty((0, 4)))
+    return pools[0].copy(), pools[1].copy()
+
+
+def test_the_uniforms_are_numpys():
+    pools, source = new_pools(np.random.default_rng(0), 10, 500), np.random.SFC64()
+    source.state = {**source.state, "state": {"state": pools[3].copy()}}
+    assert np.array_equal(renew(pools)[1], np.random.Generator(source).random((510, 4))[10:])
+    assert np.array_equal(pools[3], source.state["state"]["state"])
 
 
 def functions(values):
@@ -53,21 +66,21 @@ def test_the_ends_of_their_ranges():
 
 
 def test_normals_are_normal_independent_and_never_used_twice():
-    pools = Pools(np.random.default_rng(1), 50_000, 10)
-    first, uniforms = (each.copy() for each in pools.renewed()[:2])
+    pools = new_pools(np.random.default_rng(1), 50_000, 10)
+    first, uniforms = renew(pools)
     assert stats.kstest(first.ravel(), "norm").pvalue > 0.01
     pairs = first.reshape(-1, 8)
     for values in (pairs, pairs**2):
         assert np.abs(np.corrcoef(values.T) - np.eye(8)).max() < 4 / math.sqrt(len(pairs))
-    pools.used[:] = 100, 3
-    second, later, _ = pools.renewed()
+    pools[2][:] = 100, 3
+    second, later = renew(pools)
     assert (second[:101] != first[:101]).all() and (later[:4] != uniforms[:4]).all()
 
 
 def test_each_lane_draws_its_own_gamma():
     shapes, found = np.array([[1.0, 1.5, 4.0, 300.0]]), np.empty((10_000, 4))
     with np.errstate(all="ignore"):
-        _gammas(shapes, *Pools(np.random.default_rng(2), 13_000, 13_000).renewed(), found)
+        _gammas(shapes, *new_pools(np.random.default_rng(2), 13_000, 13_000), found)
     assert min(stats.kstest(x, "gamma", (a,)).pvalue for x, a in zip(found.T, shapes[0], strict=True)) > 0.01
 
 
