@@ -71,7 +71,7 @@ def _new(*flags: str) -> Figures:
     prices = pd.read_csv(Path(__file__).parents[1] / "workbook_templates/data/us_monthly.csv")[-901:]
     with tempfile.TemporaryDirectory() as folder:
         prices.to_csv(data := Path(folder, "data.csv"), index=False)
-        command = [sys.executable, "-m", "workbook_templates", "new", str(data), "--q", "bayes", "--const"]
+        command = [sys.executable, "-Pm", "workbook_templates", "new", str(data), "--q", "bayes", "--const"]
         command += [*flags, "--out", f"{folder}/out.xlsx"]
         return [_seconds(subprocess.run, command, check=True, capture_output=True)]
 
