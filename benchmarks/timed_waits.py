@@ -80,7 +80,7 @@ def _edit(name: str) -> Figures:
     from tests.support.calc import Calc
 
     with Calc() as calc, calc.open(ROOT / f"workbook_templates/built/{name}.xlsx") as book:
-        edits = [_seconds(book.set, "Data!B8", book.value("Data!B8") + 0.1) for _ in range(3)]
+        edits = [_seconds(book.set, "Data!B8", book.value("Data!B8") + 0.1) for _ in range(6)]
         assert set(book.errors().values()) <= {"#N/A"}
     return [float(np.mean(edits))]
 

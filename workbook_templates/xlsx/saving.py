@@ -4,6 +4,7 @@ import datetime
 import io
 import zipfile
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
@@ -133,7 +134,13 @@ def _pixels(sheet: Sheet, area: Area) -> tuple[int, int]:
 
 def _finished(file: io.BytesIO, endings: dict[str, Callable[[str], str]], values: Values) -> bytes:
     result = io.BytesIO()
-    with zipfile.ZipFile(file) as draft, zipfile.ZipFile(result, "w") as package:
+    # One part is compressed while the next is finished.
+    with (
+        zipfile.ZipFile(file) as draft,
+        zipfile.ZipFile(result, "w") as package,
+        ThreadPoolExecutor(1) as packer,
+    ):
+        packed = []
         for name in draft.namelist():
             content = draft.read(name)
             if name in endings:
@@ -142,5 +149,7 @@ def _finished(file: io.BytesIO, endings: dict[str, Callable[[str], str]], values
                 content = with_caches(mended(content).decode(), values.formula).encode()
             part = zipfile.ZipInfo(name)
             part.create_system = 0
-            package.writestr(part, content, zipfile.ZIP_DEFLATED)
+            packed.append(packer.submit(package.writestr, part, content, zipfile.ZIP_DEFLATED))
+        for each in packed:
+            each.result()
     return result.getvalue()
