@@ -171,7 +171,8 @@ def test_one_posterior_serves_a_sheet_and_another_seed_agrees_with_it():
     found = posterior(stated())
     assert posterior(stated(Y.copy(), draws=199)) is found
     assert np.array_equal(sampled(stated(), found.settings).mean, found.mean)
-    distances = np.abs(posterior(stated(seed=5)).mean - found.mean) / found.sd
+    precise = posterior(stated(seed=5, draws=16_000))  # or its own error would count too
+    distances = np.abs(precise.mean - found.mean) / found.sd
     assert 0 < distances.max() < 3 * found.mixing.simulation_error < 0.15
 
 

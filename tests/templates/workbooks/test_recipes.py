@@ -58,7 +58,7 @@ def test_the_readings_are_true_of_the_results(sheets):
     assert sheets("NAIRU").NAIRU.dropna().between(5, 6).all()
     response = sheets("Taylor rule").response
     decades = response["1970Q1":"1979Q4"].mean(), response["1980Q1":"1989Q4"].mean()
-    assert decades == pytest.approx((0.7, 1.5), abs=0.1)
+    assert decades == pytest.approx((0.8, 1.6), abs=0.1)
     ratio = sheets("Hedge ratio")["hedge ratio"]
     assert ratio.between(0.8, 1.2).all() and ratio.idxmin()[:4] in ("2012", "2013")
     trend = sheets("Trend inflation").trend

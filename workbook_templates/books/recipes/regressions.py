@@ -109,7 +109,7 @@ def taylor_rule() -> Recipe:
         for at, row in enumerate(rows)
         if at >= 3 and row[0] < "2008"
     ]
-    model = Regression("bayes", 2, const=True, ylags=2, drifting="inflation")
+    model = Regression("bayes", 2, const=True, ylags=3, drifting="inflation")
     return Recipe(
         "Taylor rule",
         "A Taylor rule, or pass-through",
@@ -123,9 +123,8 @@ def taylor_rule() -> Recipe:
             "The rate adjusts slowly, so the model has its lags. long run(inflation) is the coefficient on "
             "inflation over 1 less those on the lags: the whole of the move, once it has played out. Above "
             "1, the real rate rises with inflation, as Taylor's principle asks.",
-            "It averages about 0.7 in the 1970s, and about 1.5 in the 1980s. Only that response may "
-            "drift, as "
-            "a drifting constant would take over part of the lags' work. It is suggestive and no more: the "
+            "It averages about 0.8 in the 1970s, and about 1.6 in the 1980s. Only that response may drift, "
+            "as a drifting constant would take over part of the lags' work. It is suggestive and no more: the "
             "report's tests do not establish the change. The sample ends in 2007, as a rate held at zero "
             "follows no such rule.",
             "Pass-through is the same job. Regress the change in prices on that in oil or the exchange rate, "
