@@ -47,6 +47,7 @@ PATIENCE = 10  # with more sweeps than this for each draw, the aim falls in prop
 FAINTEST_ROWS = 0.1  # slow chains choose their steps by this share of the rows, and not by the median row
 MAX_THIN = 256
 MAX_WORK = 4e9  # sweeps x rows x (states + 10)^2: about ten seconds
+GRACE = 3  # times that work, for chains that nearly agree: a later answer is better than a refusal
 FELT_WORK = MAX_WORK / 5  # until then nobody minds the wait, and chains that are far apart often meet
 WATCHED_POINTS = 128  # of the path. Neighbouring periods mix alike
 FOLLOWING_DRAWS, FOLLOWING_BURN_IN = 200, 40  # for chains that start from the posterior of fewer rows
@@ -221,7 +222,8 @@ def sample(system: System, settings: Settings) -> Kept:
         if is_hopeless or thin >= MAX_THIN or GROWTH * spent > most_work:
             if kept.mixing.reaches(LEAST_EFFECTIVE):
                 return kept
-            raise InputError(_not_mixed(chains, kept.mixing))
+            if thin >= MAX_THIN or kept.mixing.r_hat > UNSETTLED or GROWTH * spent > GRACE * most_work:
+                raise InputError(_not_mixed(chains, kept.mixing))
         if kept.mixing.r_hat > UNSETTLED and thin <= PATIENCE:  # so far it was all burn-in
             burn_in(chains, BURN_IN * len(TUNING))
             sweeps, begin = sweeps + CHAINS * BURN_IN * len(TUNING), 0

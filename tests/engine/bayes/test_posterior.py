@@ -297,3 +297,13 @@ def test_chains_that_stay_apart_are_given_up_early_and_only_once(monkeypatch):
         with pytest.raises(InputError, match=r"not settled.*y stands still in 77% of the periods") as refusal:
             posterior(stated(rate, None))
         assert len(runs) == 3 and len(str(refusal.value)) < 254
+
+
+def test_chains_that_nearly_agree_are_given_longer(monkeypatch):
+    monkeypatch.setattr(sampling, "FIRST_THIN", 1.0)
+    monkeypatch.setattr(sampling, "MAX_WORK", 1)
+    monkeypatch.setattr(sampling, "UNSETTLED", np.inf)
+    with pytest.raises(InputError, match="has not settled"):
+        quick()
+    monkeypatch.setattr(sampling, "GRACE", np.inf)
+    assert quick().mixing.reaches(sampling.LEAST_EFFECTIVE)

@@ -124,8 +124,8 @@ def taylor_rule() -> Recipe:
             "inflation over 1 less those on the lags: the whole of the move, once it has played out. Above "
             "1, the real rate rises with inflation, as Taylor's principle asks.",
             "It averages about 0.8 in the 1970s, and about 1.6 in the 1980s. Only that response may drift, "
-            "as a drifting constant would take over part of the lags' work. It is suggestive and no more: the "
-            "report's tests do not establish the change. The sample ends in 2007, as a rate held at zero "
+            "as a drifting constant would take over part of the lags' work. It is suggestive and no more: "
+            "the report's tests do not establish the change. The sample ends in 2007, as a rate held at zero "
             "follows no such rule.",
             "Pass-through is the same job. Regress the change in prices on that in oil or the exchange rate, "
             'add "xlags", and ask for "long run(oil)".',
