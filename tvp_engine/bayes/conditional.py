@@ -4,10 +4,11 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
-from tvp_engine.bayes.kalman import Room, filter_each
+from tvp_engine.bayes.kalman import Room, Variances
 from tvp_engine.bayes.parameters import (
     DRIFT,
     FREEDOM,
@@ -36,8 +37,6 @@ MAX_LOG_VARIANCE = 200.0  # a random walk followed far enough ahead would overfl
 SOLVED_NUMBERS = 40_000  # of paths at one time, which stay in the processor's cache
 KEPT_STATES = 20  # with more, their last covariances would take more room than the draws
 OUTSIDE_STREAM = 6  # `sampling` and `posterior` have those before it
-
-Variances = tuple[Array, Array, Array, Array]  # theta, noise, pace and jumps
 
 
 def in_fours(count: int) -> Integers:
@@ -95,22 +94,13 @@ class Conditionals:
 
     def batches(self, picks: Integers) -> Iterator[tuple[Integers, Variances]]:
         """Places among the picks, and their variances in lanes."""
-        for places in in_fours(len(picks)):
-            theta, noise, pace, jumps = map(in_lanes, self.variances(picks[places]))
-            yield places, (theta, noise, pace, jumps)
+        fours, share = in_fours(len(picks)), max(SOLVED_NUMBERS // (LANES * len(self.system.y)), 1)
+        for some in np.split(fours, range(share, len(fours), share)):
+            for places, *variances in zip(some, *map(in_lanes, self.variances(picks[some.T])), strict=True):
+                yield places, cast(Variances, tuple(variances))
 
     def filter(self, variances: Variances, space: Room) -> None:
-        (theta, noise, pace, jumps), loglik = variances, np.empty((1, 1, LANES))
-        filter_each(
-            *self.system.filtered,
-            theta[None, None],
-            noise[None],
-            pace[None],
-            jumps[None, None],
-            *space,
-            loglik,
-        )
-        if not loglik.min() > -math.inf:
+        if not self.system.filter(variances, space).min() > -math.inf:
             raise InputError(LOST)
 
     def jump_rates(self, picks: Integers) -> Array:
@@ -234,11 +224,13 @@ class Conditionals:
 
     def models(self, picks: Integers) -> Iterator[StateSpace]:
         s, base = self.system, self._base()
+        share = max(SOLVED_NUMBERS // len(s.rows.y), 1)
+        noises = (row for at in range(0, len(picks), share) for row in self._noises(picks[at : at + share]))
         for pick, drift in zip(picks, self._drift_variances(picks), strict=True):
             if s.lags:
                 yield self._with_errors(base, pick, drift, self.kept.noise[pick] * np.float64(s.unit**2))
             else:
-                yield replace(base, drift=drift, noise=self._noises(np.array([pick]))[0])
+                yield replace(base, drift=drift, noise=next(noises))
 
     def smoothed(self, picks: Integers) -> Iterator[Array]:
         """(2, some draws, T, m) the means and variances of all the states, given each draw in turn."""
@@ -292,39 +284,37 @@ class Conditionals:
         return frozen(mean), frozen(covariance)
 
     def _last_states(self, picks: Integers) -> tuple[Array, Array]:
-        units, d = self.system.state_units, self.system.unknowns
-        m = len(units)
-        W, L = np.empty((len(picks), m, m + d + 1)), np.empty((len(picks), d + 1, d + 1))
-        top, _, _, factor = space = self.system.filter_room()
+        units, space = self.system.state_units, self.system.filter_room()
+        found = np.empty((len(picks), len(units) + 1, len(units)))
         for places, variances in self.batches(picks):
             self.filter(variances, space)
-            W[places], L[places] = top[: m + d + 1].T, np.tril(factor[: d + 1, : d + 1].transpose(2, 0, 1))
-        spread = np.linalg.solve(L[:, :d, :d], W[:, :, m:-1].mT)
-        mean = W[:, :, -1] - np.einsum("dj,dji->di", L[:, d, :d], spread)
-        covariance = (W[:, :, :m] + spread.mT @ spread) * np.outer(units, units)
-        return mean * units + self.system.origin[-1], covariance
+            found[places] = space[0][: len(units) + 1].transpose(2, 0, 1)
+        return found[:, -1] * units + self.system.origin[-1], found[:, :-1] * np.outer(units, units)
 
     def paths(self, picks: Integers, random: np.random.Generator) -> Array:
         """(T, k, draws) a path of the coefficients for each pick."""
         s, k, (inner, before, after) = self.system, len(self.system.rows.names), random.spawn(3)
         (n, m), plain, space, (*scratch, paths) = s.Z.shape, s.rows.Z.shape[1], s.filter_room(), s.path_room()
         pools = new_pools(inner, s.periods * int(s.shocks[-1]) + n + m * (1 + MAX_JUMPS) + s.unknowns, 0)
-        drawn, ends = np.empty((len(picks), s.rows.periods, k)), np.empty((2, len(picks), plain))
-        for places, variances in self.batches(picks):
+        fours, ends = (
+            np.empty((s.rows.periods, k, padded(len(picks)) // LANES, LANES)),
+            np.empty((2, len(picks), m)),
+        )
+        fixed: tuple = *space, *pools, *scratch, paths, s.state_units, s.origin, fours[s.begin :][: s.periods]
+        for at, (places, variances) in enumerate(self.batches(picks)):
             self.filter(variances, space)
-            arguments: tuple = *s.filtered, s.G, s.C, *variances, *space, *pools, *scratch, paths
+            arguments: tuple = *s.filtered, s.G, s.C, *variances, *fixed, at
             draw_filtered(*arguments)
-            path = paths[1].transpose(2, 0, 1).copy() * s.state_units + s.origin
-            drawn[places, s.begin : s.begin + s.periods] = path[:, :, :k]
-            ends[0, places], ends[1, places] = path[:, 0, :plain], path[:, -1, :plain]
+            ends[0, places], ends[1, places] = paths[1, 0].T, paths[1, -1].T
 
+        drawn = fours.reshape(len(fours), k, -1)[:, :, : len(picks)]
         transition, loading = s.dynamics.transition[0], s.dynamics.loading[0]
-        earliest, latest = ends
+        earliest, latest = (ends * s.state_units + s.origin[[0, -1], None])[:, :, :plain]
         for t, sds in zip(range(s.begin - 1, -1, -1), self.sds_outside(picks, 0, before), strict=False):
             earliest = np.linalg.solve(transition, earliest.T - loading @ before.normal(0, sds).T).T
-            drawn[:, t] = earliest[:, :k]
+            drawn[t] = earliest.T[:k]
         later = range(s.begin + s.periods, s.rows.periods)
         for t, sds in zip(later, self.sds_outside(picks, -1, after), strict=False):
             latest = latest @ transition.T + after.normal(0, sds) @ loading.T
-            drawn[:, t] = latest[:, :k]
-        return np.moveaxis(drawn, 0, 2)
+            drawn[t] = latest.T[:k]
+        return drawn

@@ -36,19 +36,29 @@ def _scales(given: Conditionals, picks: Integers, random: np.random.Generator) -
     return freedom / random.chisquare(freedom) if given.system.fat else np.ones(len(picks))
 
 
+def _drawn_states(given: Conditionals, picks: Integers, random: np.random.Generator) -> Array:
+    """(m, draws) at the last observation."""
+    unique, places, repeats = np.unique(picks, return_inverse=True, return_counts=True)
+    (mean, covariance), units = given.last_states(unique), given.system.state_units
+    scaled = covariance / np.outer(units, units)
+    try:
+        root = np.linalg.cholesky(scaled)
+    except np.linalg.LinAlgError:  # some mix of the states is known exactly
+        values, vectors = np.linalg.eigh(scaled)
+        root = (vectors * np.sqrt(np.maximum(values, 0))[:, None]) @ vectors.mT
+    drawn = mean[:, :, None] + units[:, None] * (root @ random.standard_normal((*mean.shape, repeats.max())))
+    return drawn[places, :, np.arange(len(picks)) - np.searchsorted(picks, picks)].T.copy()
+
+
 def simulate(given: Conditionals, horizon: int, count: int, random: np.random.Generator) -> Future:
     system, picks = given.system, given.picks(count)
     k, lags = len(system.rows.names), system.lags
     require_draws(count, horizon * k)
-    unique, places = np.unique(picks, return_inverse=True)
-    mean, covariance = given.last_states(unique)
-    values, vectors = np.linalg.eigh(covariance / np.outer(system.state_units, system.state_units))
-    root = (vectors * np.sqrt(np.maximum(values, 0))[:, None]) @ vectors.mT
-    state = mean[places]
-    for column in np.moveaxis(root * system.state_units[:, None], 2, 0):
-        state += column[places] * random.standard_normal((count, 1))
-
+    state = _drawn_states(given, picks, random)
     transition, loading, sds = given.transitions(picks), given.loading, given.sds_outside(picks, -1, random)
+    moving = [shock for each in system.drifts for shock in each.shocks]  # the coefficients that jump too
+    moved = np.flatnonzero(loading[:, moving].any(axis=1))
+    loading = loading[moved][:, moving]
     variances = _variances(given, picks, given.trailing + horizon, random)
     root_weight, readout = (
         np.sqrt(given.last_weight),
@@ -56,14 +66,16 @@ def simulate(given: Conditionals, horizon: int, count: int, random: np.random.Ge
     )
     coef, rest = np.empty((horizon, k, count)), np.empty((horizon, count))
     for step, variance in enumerate(variances, -given.trailing):
-        state = np.einsum("dij,dj->di", transition, state) if lags else state @ transition[0].T
-        shocks = next(sds)
-        state += (shocks * random.standard_normal(shocks.shape)) @ loading.T
-        noise = random.normal(0, np.sqrt(variance * _scales(given, picks, random) + given.floor))
+        if len(system.Phi):
+            state = np.einsum("dij,jd->id", transition, state) if lags else transition[0] @ state
+        state[moved] += loading @ (next(sds).T[moving] * random.standard_normal((len(moving), count)))
+        noise = np.sqrt(variance * _scales(given, picks, random) + given.floor) * random.standard_normal(
+            count
+        )
         if lags:
-            state[:, -lags] += noise
+            state[-lags] += noise
         if step >= 0:
-            coef[step], rest[step] = state[:, :k].T, state @ readout + (0 if lags else noise / root_weight)
+            coef[step], rest[step] = state[:k], readout @ state + (0 if lags else noise / root_weight)
     volatility = np.sqrt(variances[given.trailing :] * given.tail_factors(picks) + given.floor)
     return Future(coef, rest, volatility / root_weight)
 

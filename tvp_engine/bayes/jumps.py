@@ -119,10 +119,12 @@ def weigh_places(data: Data, room: Room, jumpers: Integers, places: Array, M: La
 
 @kernel
 def weigh_filtered(
-    y: Array, Z: Array, first: Integers, Phi: Array, Q: Array, lead: float, lags: int, start: Array, W: Array,
-    work: Array, K: Array, L: Array, jumpers: Integers, places: Array, M: Array, weights: Array, gains: Array,
+    y: Array, Z: Array, first: Integers, Phi: Array, Q: Array, lead: float, lags: int, start: Array,
+    early: int, W: Array, work: Array, K: Array, L: Array, jumpers: Integers, places: Array, M: Array,
+    weights: Array, gains: Array,
 ) -> None:  # fmt: skip
-    data, room = (y, Z, first, Phi, Q, lead, lags, start), (lanes(W), lanes(work), lanes(K), lanes(L))
+    data = y, Z, first, Phi, Q, lead, lags, start, early
+    room = lanes(W), lanes(work), lanes(K), lanes(L)
     lanes(gains)[0] = weigh_places(data, room, jumpers, places, lanes(M), lanes(weights))
 
 

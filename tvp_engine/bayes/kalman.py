@@ -9,7 +9,8 @@ Drift j's sd is multiplied by pace[j], which has one entry or one for each perio
 the module of that name.
 
 The solvers' square-root filter costs O(T m^3), so the sampler has de Jong's (1991) augmented filter. Its
-loss of digits is harmless here: the data are standardised, and the unknowns delta made orthonormal.
+loss of digits is harmless here: the data are standardised, and the unknowns delta made orthonormal. After
+the first `early` periods delta is integrated out, which leaves the plain filter and less than half the work.
 
 Sparse matrices are lists of entries: Phi (less the identity) has rows (i, j, value); G has (state, shock,
 place of its sd in theta, value); Q = G G' has (i, j, that place, value).
@@ -27,16 +28,16 @@ from tvp_engine.kernels.lanes import Lanes, count, flat, lanes, log, spread, sqr
 from tvp_engine.kernels.simd import unsigned
 from tvp_engine.support.data import Array, Integers
 
-# y, Z, first, Phi, Q, lead, lags and start
-Data = tuple[Array, Array, Integers, Array, Array, float, int, Array]
+# y, Z, first, Phi, Q, lead, lags, start and early
+Data = tuple[Array, Array, Integers, Array, Array, float, int, Array, int]
 Variances = tuple[Lanes, Lanes, Lanes, Lanes]  # theta, noise, pace and jumps
 Room = tuple[Lanes, Lanes, Lanes, Lanes]  # W, work, K and L
 # The start's effect dies away, and is set to zero before it turns subnormal, which is slow.
 FADED, FADE_PERIODS = 1e-100, 64
 LARGE = 1e100  # a running product is logged once it passes this
-# `work` has the innovations of the gathered rows of data, then their precisions, the last gains, scratch, and
-# the errors' autoregression.
-PRECISIONS, GAINS, SCRATCH, AR = range(GATHERED, GATHERED + 4)
+# `work` has the innovations of the gathered rows of data, then their precisions, the last gains, the
+# values of Q, scratch, and the errors' autoregression.
+PRECISIONS, GAINS, ADDED, SCRATCH, AR = range(GATHERED, GATHERED + 5)
 
 
 @inner
@@ -127,15 +128,37 @@ def _settle(W: Lanes, gains: Lanes, old: Lanes) -> None:
 
 
 @inner
+def _collapse(W: Lanes, L: Lanes, B: Lanes) -> Lanes:
+    """Integrate delta out, and return as `factorise` does. W' becomes [P, a], and B (d, m) inv(L) A'."""
+    m, d = W.shape[1], len(B)
+    found = factorise(L, d)
+    for j in range(d):
+        inverse, B[j, m] = 1.0 / L[j, j], -L[d, j]
+        for i in range(m):
+            left = W[m + j, i]
+            for c in range(j):
+                left = left - L[j, c] * B[c, i]
+            B[j, i] = left * inverse
+    for c in range(m + 1):
+        for i in range(m):
+            total = W[c if c < m else m + d, i]
+            for j in range(d):
+                total = total + B[j, c] * B[j, i]
+            W[c, i] = total
+    fill(flat(W[m + 1 :]), 0.0)
+    return found
+
+
+@inner
 def run_filter(data: Data, variances: Variances, room: Room) -> Lanes:
     # W' = [P, A, a], from `start`. A row of data changes all of it by one outer product, which waits in
-    # `gains` and `old` for the next. K (n, m + 1) gets the gains and the innovations' precisions, and then,
-    # if it has room, how each innovation depends on (delta, 1). L gets the factor of S. Returns the log
-    # likelihood.
-    y, Z, first, Phi, Q, lead, lags, start = data
+    # `gains` and `old` for the next. K (n + d, m + 1) gets the gains and the innovations' precisions, and
+    # then, if it has room, how each innovation depends on (delta, 1). Its last rows get B, and L the factor
+    # of S, which is of the early periods. Returns the log likelihood.
+    y, Z, first, Phi, Q, lead, lags, start, early = data
     (theta, noise, pace, jumps), (W, work, K, L) = variances, room
-    m, size = Z.shape[1], len(start)
-    old, gains, ar, turn = work[GATHERED - 1], work[GAINS], work[AR][:lags], 0
+    m, size, rows = Z.shape[1], len(start), len(W)
+    old, gains, added, ar, turn = work[GATHERED - 1], work[GAINS], work[ADDED], work[AR][:lags], 0
     fill(flat(work), 0.0)
     fill(flat(W), 0.0)
     fill(flat(L), 0.0)
@@ -145,28 +168,30 @@ def run_filter(data: Data, variances: Variances, room: Room) -> Lanes:
             W[c, i] = start[i, c]
         for i in range(m, c + 1):
             L[c - m, i - m] = -start[i, c]
-    logs, product = spread(0.0), spread(1.0)
+    found, logs, product = spread(0.0), spread(0.0), spread(1.0)
     for t in range(len(first) - 1):
         if t > 0 and len(Phi):
             _settle(W, gains, old)
             advance_all(Phi, 1, ar, W, work[SCRATCH])
-        when, steps = unsigned(min(t, pace.shape[1] - 1)), 1.0 if t > 0 else lead
-        for entry in range(len(Q)):
+        when, steps = min(t, pace.shape[1] - 1), 1.0 if t > 0 else lead
+        for entry in range(len(Q) if t <= max(when, 1) else 0):
             place = int(Q[entry, 2])
-            sd = theta[unsigned(place)] * pace[unsigned(place - DRIFT), when]
-            W[unsigned(int(Q[entry, 0])), unsigned(int(Q[entry, 1]))] += steps * Q[entry, 3] * sd * sd
+            sd = theta[unsigned(place)] * pace[unsigned(place - DRIFT), unsigned(when)]
+            added[entry] = steps * Q[entry, 3] * sd * sd
+        for entry in range(len(Q)):
+            W[unsigned(int(Q[entry, 0])), unsigned(int(Q[entry, 1]))] += added[entry]
         for each in range(len(jumps) if t > 0 else 0):
             for i in range(m if count(jumps[each, 0] == t) else 0):
                 W[i, i] += where(jumps[each, 0] == t, jumps[each, 1 + i], 0.0)
         if t > 0 and lags:
             W[m - lags, m - lags] += noise[t]
-        if t % FADE_PERIODS == FADE_PERIODS - 1:
+        if t % FADE_PERIODS == FADE_PERIODS - 1 and t < early:
             _settle(W, gains, old)
         for row in range(unsigned(first[t]), unsigned(first[t + 1])):
             if y[row] != y[row]:
                 continue
             v = work[turn]
-            renew(W, gains, old, Z[row], v)
+            renew(W, rows, gains, old, Z[row], v)
             v[unsigned(size - 1)] += y[row]
             variance = spread(0.0) if lags else noise[row]
             for i in range(m):
@@ -177,26 +202,32 @@ def run_filter(data: Data, variances: Variances, room: Room) -> Lanes:
             for c in range(m + 1, K.shape[1]):
                 K[row, unsigned(c)] = v[unsigned(c - 1)]
             old, turn = v, (turn + 1) % GATHERED
-            if not turn:
+            if t >= early:
+                logs = logs + precision * v[unsigned(m)] * v[unsigned(m)]
+            elif not turn:
                 add_squares(L, work, m, work[PRECISIONS])
             product = product * variance
             if count((product > LARGE) | (product < 1.0 / LARGE)):
                 is_sound = (variance > 1.0 / LARGE) & (variance < LARGE)
                 logs, product = where(is_sound, logs + log(product), math.inf), spread(1.0)
+        if t == early - 1:
+            _settle(W, gains, old)
+            add_squares(L, work, m, work[PRECISIONS])
+            found, size, rows = _collapse(W, L, K[len(y) :]), m + 1, m + 4
     _settle(W, gains, old)
-    add_squares(L, work, m, work[PRECISIONS])
-    found = factorise(L, size - m - 1) - 0.5 * (logs + log(product))
+    found = found - 0.5 * (logs + log(product))
     return where(found < math.inf, found, -math.inf)
 
 
 @kernel
 def filter_each(
     y: Array, Z: Array, first: Integers, Phi: Array, Q: Array, lead: float, lags: int, start: Array,
-    thetas: Array, noise: Array, pace: Array, jumps: Array, W: Array, work: Array, K: Array, L: Array,
-    logliks: Array,
+    early: int, thetas: Array, noise: Array, pace: Array, jumps: Array, W: Array, work: Array, K: Array,
+    L: Array, logliks: Array,
 ) -> None:  # fmt: skip
     # Each noise and pace, with each of its thetas and jumps. W, K and L are left as the last leaves them.
-    data, room = (y, Z, first, Phi, Q, lead, lags, start), (lanes(W), lanes(work), lanes(K), lanes(L))
+    data = y, Z, first, Phi, Q, lead, lags, start, early
+    room = lanes(W), lanes(work), lanes(K), lanes(L)
     for draw in range(len(thetas)):
         for trial in range(thetas.shape[1]):
             theta, own_jumps = lanes(thetas[draw, trial]), lanes(jumps[draw, trial])

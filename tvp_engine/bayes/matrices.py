@@ -6,6 +6,10 @@ from tvp_engine.bayes.parameters import DRIFT
 from tvp_engine.bayes.supported import Drift
 from tvp_engine.support.data import Array, Integers, Mask
 
+# Of a forecast's variance, by subtraction, were the noise to fall to its floor. Rounding then changes the log
+# likelihood by about 1e-5.
+MAX_SHRINKING = 1e13
+
 
 def connected(linked: Mask) -> list[Integers]:
     """The sets of states that a square matrix of links connects."""
@@ -69,6 +73,20 @@ def filter_start(directions: Array, effects: Array, offsets: Array, C: Array) ->
     prior_rows = np.column_stack([basis[n:], offsets])
     start[m:, m:] = -prior_rows.T @ prior_rows
     return start, np.ascontiguousarray(basis[:n])
+
+
+def early_periods(y: Array, Z: Array, first: Integers, start: Array, design: Array, floor: float) -> int:
+    """Those that pin the start down so well that the plain filter keeps its digits. It may take all."""
+    (n, m), d, largest = Z.shape, design.shape[1], (Z * Z).sum(axis=1).max()
+    for doublings in range(1, int(np.log2(n / max(d, 1))) + 1):
+        periods = int(np.searchsorted(first, max(d, 1) * 2**doublings))
+        rows = slice(first[periods])
+        values, vectors = np.linalg.eigh(design[rows].T @ design[rows] - start[m:-1, m:-1])
+        if values.min(initial=1.0) > 1 / MAX_SHRINKING:
+            spread = ((start[:m, m:-1] @ vectors) ** 2 / values).sum()
+            if spread * largest * max(np.max(y[rows] ** 2), 1.0) < MAX_SHRINKING * floor:
+                return periods
+    return len(first) - 1
 
 
 def transition_entries(transition: Array, lags: int) -> Array:

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from tvp_engine.bayes.breaks import Dates, dates_of, likely_breaks, probabilities
-from tvp_engine.bayes.conditional import KEPT_STATES, Conditionals
+from tvp_engine.bayes.conditional import KEPT_STATES, SOLVED_NUMBERS, Conditionals
 from tvp_engine.bayes.evidence import drift_evidence, joint_odds
 from tvp_engine.bayes.future import Future, expected, predict, predict_sums, simulate
 from tvp_engine.bayes.mixture import Mixture
@@ -19,7 +19,6 @@ from tvp_engine.bayes.sampling import DEFAULT_DRAWS, Kept, Mixing, resume, sampl
 from tvp_engine.bayes.summary import Summary, noise_parameters, summarise
 from tvp_engine.bayes.system import System, standardise
 from tvp_engine.errors import InputError
-from tvp_engine.kernels.simd import padded
 from tvp_engine.limits import require_draws
 from tvp_engine.model.bayes_options import Settings
 from tvp_engine.model.dated_break import Break
@@ -81,35 +80,33 @@ class Posterior:
     @quiet
     def state_band(self, level: float = 0.95) -> tuple[Array, Array]:
         if (found := self._bands.get(level)) is None:
-            mean, sd, shape = self._moments
-            size = np.where(shape.sd > 0, shape.sd, 1.0)
-            lower, upper = (((each - shape.mean) / size).reshape(sd.shape) for each in shape.band(level))
+            mean, sd, components = self._moments
+            share = max(SOLVED_NUMBERS // components.shape[1], 1)
+            reaches = [_reaches(components[:, :, at : at + share], level) for at in range(0, sd.size, share)]
+            lower, upper = np.hstack(reaches).reshape(2, *sd.shape)
             found = frozen(mean + sd * lower), frozen(mean + sd * upper)
             self._bands = {level: found}
         return found
 
     @cached_property
     @quiet
-    def _moments(self) -> tuple[Array, Array, Mixture]:
-        """Mean, sd, and a mixture of fewer draws that gives the bands their shape."""
+    def _moments(self) -> tuple[Array, Array, Array]:
+        """Mean and sd. Then (2, draws, points) fewer draws' means and variances, for the bands' shape."""
         shape = self.given.system.rows.periods, len(self.given.system.state_units)
         stride = -(-self._averaged // max(BAND_NUMBERS // math.prod(shape), FEWEST_COMPONENTS))
         picks, kept = self.given.picks(self._averaged), -(-self._averaged // stride)
-        means, sds = np.zeros((2, math.prod(shape), padded(kept)))
+        components = np.empty((2, kept, math.prod(shape)))
         origin = next(self.given.smoothed(picks[:1]))[0, 0].ravel()
 
         def sums(half: int) -> Array:
             found, at = np.zeros((2, len(origin))), half * (len(picks) // 2)
             for both in self.given.smoothed(picks[at : None if half else len(picks) // 2]):
-                distances, variances = both.reshape(2, -1, len(origin))
+                distances, variances = pair = both.reshape(2, -1, len(origin))
                 distances -= origin
                 found[0] += distances.sum(axis=0)
                 found[1] += np.einsum("dp,dp->p", distances, distances) + variances.sum(axis=0)
                 places = slice(-(-at // stride), -(-(at + len(distances)) // stride))
-                means[:, places], sds[:, places] = (
-                    distances[-at % stride :: stride].T,
-                    variances[-at % stride :: stride].T,
-                )
+                components[:, places] = pair[:, -at % stride :: stride]
                 at += len(distances)
             return found
 
@@ -117,12 +114,7 @@ class Posterior:
         total, squares = (halves[0] + halves[1]).reshape(2, *shape)
         total /= self._averaged
         sd = np.sqrt(np.maximum(squares / self._averaged - total * total, 0.0))
-        weights = (np.arange(means.shape[1]) < kept) / kept
-        return (
-            frozen(origin.reshape(shape) + total),
-            frozen(sd),
-            Mixture(means, np.sqrt(sds, out=sds), weights),
-        )
+        return frozen(origin.reshape(shape) + total), frozen(sd), components
 
     def models(self, count: int | None = None) -> Iterator[StateSpace]:
         """The normal model of each draw, with known variances. By default, of those that make the mean."""
@@ -266,6 +258,13 @@ class Posterior:
         held = sum(each.nbytes for each in (kept.x, kept.noise, kept.theta, kept.pace, kept.jumps))
         held += 8 * len(kept.theta) * min(len(self.given.system.state_units), KEPT_STATES) ** 2
         return held + 8 * points * (2 * components + 16)
+
+
+def _reaches(components: Array, level: float) -> Array:
+    """(2, points) the bounds of the mixture of these normals, in its sds from its mean."""
+    means, variances = components
+    shape = Mixture(means.T, np.sqrt(variances.T, order="C"), np.full(len(means), 1 / len(means)))
+    return (np.array(shape.band(level)) - shape.mean) / np.where(shape.sd > 0, shape.sd, 1.0)
 
 
 _posteriors: Cache[Posterior | str] = Cache()

@@ -2,7 +2,7 @@
 
 import math
 
-from tvp_engine.bayes.kalman import AR, Data, Room, Variances, advance, draw_unknowns
+from tvp_engine.bayes.kalman import AR, SCRATCH, Data, Room, Variances, advance, draw_unknowns
 from tvp_engine.bayes.parameters import DRIFT
 from tvp_engine.bayes.variates import Bits, Random, normal, renewed
 from tvp_engine.kernels.compiled import inner, inner_step, kernel
@@ -37,13 +37,41 @@ def _add_leaps(jumps: Lanes, leaps: Lanes, t: int, x: Lanes) -> None:
 
 
 @inner
+def _revise_start(data: Data, room: Room, pull: Lanes, drawn: Drawn) -> None:
+    # delta was drawn given the early periods. The later ones pull it, and so change the early innovations.
+    y, Z, first, _, _, _, _, start, early = data
+    (_, work, K, L), (x, innovations, delta, _, _, _, _) = room, drawn
+    moved, base, change, m = x[0], x[2], work[SCRATCH], Z.shape[1]
+    for j in range(len(delta) - 1, -1, -1):
+        left = spread(0.0)
+        for i in range(m):
+            left = left + K[len(y) + j, i] * pull[i]
+        for i in range(j + 1, len(delta)):
+            left = left - L[i, j] * change[i]
+        change[j] = left / L[j, j]
+        delta[j] += change[j]
+    for i in range(m):
+        moved[i] = 0.0
+        for c in range(len(delta)):
+            moved[i] += start[i, m + c] * change[c]
+        base[i] += moved[i]
+    for row in range(first[early]):
+        missed = spread(0.0)
+        for i in range(m):
+            missed = missed - Z[row, i] * moved[i]
+        for i in range(m):
+            moved[i] += K[row, i] * missed
+        innovations[row] += missed
+
+
+@inner
 def draw_path(
     data: Data, G: Array, C: Array, variances: Variances, room: Room, random: Random, drawn: Drawn
 ) -> None:
     # Durbin and Koopman (2002), given a draw of delta. Fills w (T, l) with standardised shocks, e (n,),
     # path (T, m), and drifted (T, m), the part of the path that those shocks made.
     # x is (4 + jumps, m) of scratch, which ends with the jumps' sizes.
-    (y, Z, first, Phi, _, lead, lags, start), (theta, noise, pace, jumps) = data, variances
+    (y, Z, first, Phi, _, lead, lags, start, early), (theta, noise, pace, jumps) = data, variances
     (x, innovations, delta, w, e, drifted, path), K, ar = drawn, room[2], room[1][AR][:lags]
     m, periods = Z.shape[1], len(first) - 1
     state, pull, base, spare, leaps = x[0], x[1], x[2], x[3], x[4:]
@@ -104,6 +132,8 @@ def draw_path(
                 leaps[each, i] += where(jumps[each, 0] == t, jumps[each, 1 + i] * pull[i], 0.0)
         if t > 0 and len(Phi):
             advance(Phi, 0, ar, pull, spare)
+        if t == early:
+            _revise_start(data, room, pull, drawn)
 
     for i in range(m):
         state[i] = 0.0
@@ -136,12 +166,16 @@ def drawn_in(x: Array, by_row: Array, delta: Array, w: Array, paths: Array) -> D
 
 @kernel
 def draw_filtered(
-    y: Array, Z: Array, first: Integers, Phi: Array, Q: Array, lead: float, lags: int, start: Array, G: Array,
-    C: Array, theta: Array, noise: Array, pace: Array, jumps: Array, W: Array, work: Array, K: Array,
-    L: Array, normals: Array, uniforms: Array, used: Integers, bits: Bits, x: Array, by_row: Array,
-    delta: Array, w: Array, paths: Array,
+    y: Array, Z: Array, first: Integers, Phi: Array, Q: Array, lead: float, lags: int, start: Array,
+    early: int, G: Array, C: Array, theta: Array, noise: Array, pace: Array, jumps: Array, W: Array,
+    work: Array, K: Array, L: Array, normals: Array, uniforms: Array, used: Integers, bits: Bits, x: Array,
+    by_row: Array, delta: Array, w: Array, paths: Array, units: Array, origin: Array, found: Array, at: int,
 ) -> None:  # fmt: skip
-    data, room = (y, Z, first, Phi, Q, lead, lags, start), (lanes(W), lanes(work), lanes(K), lanes(L))
+    data = y, Z, first, Phi, Q, lead, lags, start, early
+    room = lanes(W), lanes(work), lanes(K), lanes(L)
     variances = lanes(theta), lanes(noise), lanes(pace), lanes(jumps)
     random = renewed(normals, uniforms, used, bits)
     draw_path(data, G, C, variances, room, random, drawn_in(x, by_row, delta, w, paths))
+    for t in range(len(found)):  # (T, k, fours) gets the coefficients, in the user's units
+        for j in range(found.shape[1]):
+            lanes(found)[t, j, at] = lanes(paths)[1, t, j] * units[j] + origin[t, j]

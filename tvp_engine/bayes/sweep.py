@@ -1,12 +1,13 @@
 """The chains of the sampler, one in each lane: their state, and the kernel that sweeps over it."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from tvp_engine.bayes.drift import draw_centred, draw_non_centred
 from tvp_engine.bayes.jumps import in_use, move_jump, switch_drift
-from tvp_engine.bayes.kalman import PRECISIONS, filter_each, run_filter
+from tvp_engine.bayes.kalman import PRECISIONS, run_filter
 from tvp_engine.bayes.marginal import move_marginally
 from tvp_engine.bayes.noise import (
     component_table,
@@ -37,6 +38,7 @@ FEW_DRIFTS, MANY_DRIFTS, FEW_MOVES = 5, 12, 2
 # The noise's share of a row's forecast variance. Below the first it trades off against the drift, and its
 # level needs such a step. Below the second it is faint, and the joint steps are needed too.
 SHARED, FAINT = 0.75, 0.3
+MANY_CONSTANT = 6  # coefficients, which make such a step cost more than it gains, so that one will do
 BUMPS = 6
 # In a sweep: the fewest steps on the jumps, drifts switched, and steps on the paces.
 JUMP_MOVES, SWITCHES, PACE_MOVES = 2, 4, 8
@@ -49,18 +51,19 @@ LOST = (
 @kernel
 def _sweep(
     y: Array, Z: Array, first: Integers, Phi: Array, Q: Array, lead: float, lags: int, start: Array,
-    G: Array, C: Array, design: Array, shocks: Integers, state_block: Integers, drift_block: Integers,
-    prior: Array, kind: int, fat: bool, floor: float, table: Array, turns: Integers, moves: int,
-    jumpers: Integers, places: Array, jump_moves: int, paced: Integers, walk_prior: Array, counted: Integers,
-    watched: Integers, state: Array, row_scales: Array, step_sizes: Array, paces: Array, drift_steps: Array,
-    jump_slots: Array, pace_sizes: Array, W: Array, work: Array, K: Array, L: Array, M: Array, weights: Array,
-    small: Array, by_row: Array, delta: Array, w: Array, paths: Array, trial_state: Array, trial_pace: Array,
-    by_period: Array, S: Array, terms: Array, seen: Array, kept: Array, done: int, sweeps: int, thin: int,
-    tuning: float, normals: Array, uniforms: Array, used: Integers, bits: Bits, records: Array,
+    early: int, G: Array, C: Array, design: Array, shocks: Integers, state_block: Integers,
+    drift_block: Integers, prior: Array, kind: int, fat: bool, floor: float, table: Array, turns: Integers,
+    moves: int, jumpers: Integers, places: Array, jump_moves: int, paced: Integers, walk_prior: Array,
+    counted: Integers, watched: Integers, state: Array, row_scales: Array, step_sizes: Array, paces: Array,
+    drift_steps: Array, jump_slots: Array, pace_sizes: Array, W: Array, work: Array, K: Array, L: Array,
+    M: Array, weights: Array, small: Array, by_row: Array, delta: Array, w: Array, paths: Array,
+    trial_state: Array, trial_pace: Array, by_period: Array, S: Array, terms: Array, seen: Array, kept: Array,
+    done: int, sweeps: int, thin: int, tuning: float, normals: Array, uniforms: Array, used: Integers,
+    bits: Bits, records: Array,
 ) -> bool:  # fmt: skip
     # Sweeps from number `done` on. Every thin-th leaves a record: the state (theta, x, the noise's variances
     # and the motion) and the watched points of the path. Returns False if the filter or a pool has failed.
-    data = y, Z, first, Phi, Q, lead, lags, start
+    data = y, Z, first, Phi, Q, lead, lags, start, early
     whole, scales, sizes, walk_sizes = lanes(state), lanes(row_scales), lanes(step_sizes), lanes(pace_sizes)
     pace, steps, slots = lanes(paces), lanes(drift_steps), lanes(jump_slots)
     x_at = len(sizes) - len(JOINT_STEPS)
@@ -71,6 +74,7 @@ def _sweep(
     own = lanes(W), lanes(work[0]), lanes(K[0]), lanes(L[0])
     spare = lanes(W), lanes(work[1]), lanes(K[1]), lanes(L[1])
     drawn, recorded = drawn_in(small, by_row, delta, w, paths), 0
+    _, _, _, drawn_shocks, e, _, path = drawn
     switches, pace_moves = min(len(pace), SWITCHES) if len(jumpers) else 0, PACE_MOVES if len(paced) else 0
     for sweep in range(done, done + sweeps):
         random = renewed(normals, uniforms, used, bits)
@@ -102,31 +106,22 @@ def _sweep(
             record, recorded = lanes(records[recorded]), recorded + 1
             copy(whole, record)
             for point in range(len(watched)):
-                record[len(whole) + point] = drawn[6][watched[point, 0], watched[point, 1]]
+                record[len(whole) + point] = path[watched[point, 0], watched[point, 1]]
 
         if not len(paced):
-            draw_centred(drawn[3], lead, shocks, prior, theta, random)
+            draw_centred(drawn_shocks, lead, shocks, prior, theta, random)
         for j in paced:
             draw_pace(
-                drawn[3], shocks[j], counted, prior, walk_prior, table, j, theta, pace, steps, walk_sizes[j],
-                tuning, random, trial, trial_x, lanes(by_period[0]), lanes(by_period[1]), lanes(seen),
-                lanes(kept),
+                drawn_shocks, shocks[j], counted, prior, walk_prior, table, j, theta, pace, steps,
+                walk_sizes[j], tuning, random, trial, trial_x, lanes(by_period[0]), lanes(by_period[1]),
+                lanes(seen), lanes(kept),
             )  # fmt: skip
         if len(drift_block) and not lags:
             draw_non_centred(
-                data,
-                design,
-                state_block,
-                drift_block,
-                prior,
-                theta,
-                noise,
-                drawn,
-                random,
-                lanes(S),
+                data, design, state_block, drift_block, prior, theta, noise, drawn, random, lanes(S),
                 lanes(terms),
-            )
-        draw_squares(drawn[4], theta[LEVEL], x, scales, floor, first, random, squares)
+            )  # fmt: skip
+        draw_squares(e, theta[LEVEL], x, scales, floor, first, random, squares)
         if fat:
             draw_tails(squares, prior, theta, scales, sizes, tuning, random)
         if kind == CONSTANT:
@@ -173,23 +168,13 @@ class Chains:
 
     def noise_shares(self, quantile: float) -> Array:
         """Of a row's forecast variance, at this quantile of the rows."""
-        s, (W, work, K, L) = self.system, self.system.filter_room()
+        s = replace(self.system, early=self.system.periods)  # which leaves out the start's uncertainty
         variances = np.exp(self.theta[:, LEVEL, None] + self.x)
         self._noise[:] = np.repeat(variances, np.diff(s.first), axis=1) * self.scales + s.floor
         theta, noise, pace, slots = map(lanes_last, (self.theta, self._noise, self.pace, self.slots))
-        filter_each(
-            *s.filtered,
-            theta[None, None],
-            noise[None],
-            pace[None],
-            slots[None, None],
-            W,
-            work,
-            K,
-            L,
-            room(1, 1),
-        )
-        return np.quantile((noise * K[:, s.Z.shape[1]])[s.taken >= 0], quantile, axis=0)
+        _, _, K, _ = space = s.filter_room()
+        s.filter((theta, noise, pace, slots), space)
+        return np.quantile((noise * K[: len(noise), s.Z.shape[1]])[s.taken >= 0], quantile, axis=0)
 
     def plan(self, noise_share: float) -> None:
         """Choose the steps with the path integrated out, and how many of them a sweep makes."""
@@ -199,6 +184,8 @@ class Chains:
         if drifts and noise_share < (FAINT if many else SHARED):
             turns.append(LEVEL)
         moves = len(turns) if s.lags or drifts <= FEW_DRIFTS else min(len(turns), FEW_MOVES)
+        if s.Z.shape[1] - drifts >= MANY_CONSTANT and not len(s.Phi) and noise_share >= SHARED:
+            moves = min(moves, 1)
         if drifts and noise_share < FAINT:
             trades = [] if many else [TRADE] * (drifts - 1)
             shapes = [] if s.volatility == CONSTANT else [STRETCH, *[BUMP] * (FEW_MOVES if many else BUMPS)]

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tvp_engine.bayes import matrices, priors
-from tvp_engine.bayes.kalman import AR, Data, Room
+from tvp_engine.bayes.kalman import AR, Data, Room, Variances, filter_each
 from tvp_engine.bayes.parameters import MAX_JUMPS
 from tvp_engine.bayes.supported import (
     Drift,
@@ -25,6 +25,7 @@ from tvp_engine.errors import InputError
 from tvp_engine.kernels.lane_loops import even
 from tvp_engine.kernels.lanes import room
 from tvp_engine.kernels.simd import padded
+from tvp_engine.kernels.steps import LANES
 from tvp_engine.limits import require_at_most
 from tvp_engine.model.bayes_options import VOLATILITIES, Settings
 from tvp_engine.model.identify import identify
@@ -67,6 +68,7 @@ class System:
     Q: Array
     lead: float
     start: Array
+    early: int
     C: Array
     design: Array  # (n, d) the effect of the start's unknowns on each row
     shocks: Integers
@@ -100,12 +102,20 @@ class System:
 
     @property
     def filtered(self) -> Data:
-        return self.y, self.Z, self.first, self.Phi, self.Q, self.lead, self.lags, self.start
+        return self.y, self.Z, self.first, self.Phi, self.Q, self.lead, self.lags, self.start, self.early
+
+    def filter(self, variances: Variances, space: Room) -> Array:
+        """(LANES,) the log likelihood of one set of variances in each lane."""
+        (theta, noise, pace, jumps), found = variances, np.empty((1, 1, LANES))
+        tried = theta[None, None], noise[None], pace[None], jumps[None, None]
+        filter_each(*self.filtered, *tried, *space, found)
+        return found[0, 0]
 
     def filter_room(self) -> Room:
         (n, m), d = self.Z.shape, self.unknowns
-        K = room(n, m + d + 2 if len(self.jumpers) else m + 1)
-        return room(padded(m + d + 1), m), room(AR + 1, m + d + 4), K, room(even(d + 1), even(d + 1))
+        K = room(n + d, m + d + 2 if len(self.jumpers) else m + 1)
+        work = room(AR + 1, max(m + d + 4, len(self.Q)))
+        return room(padded(m + d + 1), m), work, K, room(even(d + 1), even(d + 1))
 
     def jump_room(self) -> tuple[Array, Array]:
         """The M and weights of `weigh_places`."""
@@ -168,7 +178,11 @@ def standardise(regression: Regression, settings: Settings) -> System:
     start, design = matrices.filter_start(directions, effects, _on_grid(fit[len(fit) - known :]), C)
     prior = priors.as_array(settings, unit, level, [each.scale for each in drifts] / drift_units)
     floor = priors.floor(rows.y[rows.observed], weights[rows.observed], unit, level)
+    floor = float(matrices.rounded(np.array(floor), BITS // 2))
     G, Q = matrices.shock_entries(loading, drifts)
+    Phi = matrices.transition_entries(transition, lags)
+    # The steps on the jumps need delta throughout, and `simulation` can revise it only for random walks.
+    is_plain = not len(Phi) and not len(jumpers)
     return System(
         rows=rows,
         dynamics=dynamics,
@@ -186,11 +200,12 @@ def standardise(regression: Regression, settings: Settings) -> System:
         y=y,
         Z=np.hstack([Z, np.eye(1, lags) * seen[:, None]]),
         first=first,
-        Phi=matrices.transition_entries(transition, lags),
+        Phi=Phi,
         G=G,
         Q=Q,
         lead=float(np.sum(dynamics.carried**2) / (np.sum(loading**2) or 1.0)),
         start=start,
+        early=matrices.early_periods(y, Z, first, start, design, floor) if is_plain else len(first) - 1,
         C=C,
         design=design,
         shocks=np.cumsum([0, *(len(each.shocks) for each in drifts)], dtype=np.intp),
@@ -198,7 +213,7 @@ def standardise(regression: Regression, settings: Settings) -> System:
         drift_block=drift_block,
         prior=matrices.rounded(prior, BITS),
         typical_level=level,
-        floor=float(matrices.rounded(np.array(floor), BITS // 2)),
+        floor=floor,
         volatility=VOLATILITIES.index(settings.volatility),
         fat=settings.tails == "fat",
         jumpers=jumpers,

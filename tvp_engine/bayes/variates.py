@@ -20,30 +20,23 @@ HUMP, HUMP_WIDTH = 0.95, 0.31
 BEST_ACCEPTANCE = 0.3  # for such proposals
 
 
-def _fill_by_loop(state: Bits, pool: Array) -> None:
-    """numpy's SFC64, to the bit. Calling numpy would take Python's lock, and three times as long."""
-    a, b, c, counter = state[0], state[1], state[2], state[3]
-    for at in range(len(pool)):
-        for place in range(LANES):
-            bits, counter = a + b + counter, counter + np.uint64(1)
-            a, b, c = (
-                b ^ (b >> np.uint64(11)),
-                c + (c << np.uint64(3)),
-                ((c << np.uint64(24)) | (c >> np.uint64(40))) + bits,
-            )
-            pool[at, place] = np.int64(bits >> np.uint64(11)) * 2.0**-53
-    state[0], state[1], state[2], state[3] = a, b, c, counter
-
-
 def _fill(state: Bits, pool: Array) -> None:
+    """With uniforms of 52 bits. Each lane has a generator of its own."""
     source = np.random.SFC64(0)
-    source.state = {**source.state, "state": {"state": state}}
-    np.random.Generator(source).random(out=pool)
-    state[:] = source.state["state"]["state"]
+    for own, column in zip(state.T, pool.T, strict=True):
+        source.state = {**source.state, "state": {"state": own}}
+        column[:] = (source.random_raw(len(pool)) >> np.uint64(12)) * 2.0**-52
+        own[:] = source.state["state"]["state"]
 
 
 if HAVE_NUMBA and not TYPE_CHECKING:
-    _fill = inner(_fill_by_loop)
+    from tvp_engine.kernels.lanes_code import next_uniform
+
+    @inner
+    def _fill(state: Bits, pool: Array) -> None:
+        # The same to the bit. Calling numpy would take Python's lock, and ten times as long.
+        for at in range(len(pool)):
+            lanes(pool)[at] = next_uniform(state)
 
 
 def new_pools(
@@ -51,7 +44,8 @@ def new_pools(
 ) -> tuple[Array, Array, Integers, Bits]:
     """What `renewed` takes, with all spent."""
     pools = room(normals + normals % 2), room(uniforms)
-    state = np.random.SFC64(generator.integers(2**62, size=3)).state["state"]["state"]
+    sources = map(np.random.SFC64, generator.integers(2**62, size=(LANES, 3)))
+    state = np.column_stack([each.state["state"]["state"] for each in sources])
     return *pools, np.array([len(each) - 1 for each in pools], dtype=np.intp), state
 
 

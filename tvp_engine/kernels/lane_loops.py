@@ -34,9 +34,12 @@ def _take_by_loops(taken: Lanes, source: Lanes, target: Lanes) -> None:
         target[i] = where(taken, source[i], target[i])
 
 
-def _renew_by_loops(W: Lanes, gains: Lanes, old: Lanes, z: Array, v: Lanes) -> None:
-    """W gains old' gains, and v becomes -W z: one pass over W serves the last row of data and the next."""
-    for four in range(len(W) // 4):
+def _renew_by_loops(W: Lanes, rows: int, gains: Lanes, old: Lanes, z: Array, v: Lanes) -> None:
+    """W gains old' gains, and v becomes -W z: one pass over W serves the last row of data and the next.
+
+    Only the whole fours among its first `rows` rows matter.
+    """
+    for four in range(rows // 4):
         at = 4 * four
         a, b, c, d = W[at], W[at + 1], W[at + 2], W[at + 3]
         for_a, for_b, for_c, for_d = old[at], old[at + 1], old[at + 2], old[at + 3]
@@ -69,7 +72,7 @@ def _add_squares_by_loops(S: Lanes, rows: Lanes, at: int, weights: Lanes) -> Non
 
 
 # Plain Python is quicker with whole arrays.
-def renew(W: Lanes, gains: Lanes, old: Lanes, z: Array, v: Lanes) -> None:
+def renew(W: Lanes, rows: int, gains: Lanes, old: Lanes, z: Array, v: Lanes) -> None:
     W.whole += old.whole[: len(W), None] * gains.whole[: len(z)]
     v[: len(W)] = -z @ W.whole
 

@@ -18,6 +18,7 @@ _VECTOR, _BITS, _FLAGS = (
 )
 _FUSED = ("contract",)
 _LOG_2_HIGH, _LOG_2_LOW = 0.6931471803691238, 1.9082149292705877e-10  # the first has bits to spare
+_ONE = 0x3FF0000000000000  # the bits of 1.0
 _WHOLE = 2.0**52  # added to a small whole number, it leaves that in the last bits
 
 
@@ -153,6 +154,19 @@ class _Code:
         )
         return self.builder.bitcast(changed, _VECTOR)
 
+    def next_uniform(self, state: Any) -> Any:
+        code, number = self.builder, lambda value: _BITS([value] * LANES)
+        words = code.bitcast(state, _BITS.as_pointer())
+        places = [code.gep(words, [ir.IntType(32)(at)]) for at in range(4)]
+        a, b, c, counter = (code.load(place, align=8) for place in places)
+        bits = code.add(code.add(a, b), counter)
+        turned = code.or_(code.shl(c, number(24)), code.lshr(c, number(40)))
+        a, b = code.xor(b, code.lshr(b, number(11))), code.add(c, code.shl(c, number(3)))
+        new = a, b, code.add(turned, bits), code.add(counter, number(1))
+        for place, word in zip(places, new, strict=True):
+            code.store(word, place, align=8)
+        return self.sub(self._bits(code.lshr(bits, number(12)), "or_", _ONE), 1.0)
+
     def exp(self, x: Any) -> Any:
         """2^k exp(r). It is 0 where it would be subnormal."""
         k = self.floor(self.add(self.mul(x, 1 / math.log(2)), 0.5))
@@ -163,8 +177,8 @@ class _Code:
 
     def log(self, x: Any) -> Any:
         """x = 2^k m, and log m = 2 atanh(s). It is -inf where x is not above 0."""
-        root_half, one, whole = 0x3FE6A09E667F3BCD, 0x3FF0000000000000, 0x4330000000000000
-        shifted = self._bits(x, "add", one - root_half)
+        root_half, whole = 0x3FE6A09E667F3BCD, 0x4330000000000000
+        shifted = self._bits(x, "add", _ONE - root_half)
         k = self.sub(self._bits(self._bits(shifted, "lshr", 52), "or_", whole), _WHOLE + 1023)
         m = self._bits(self._bits(shifted, "and_", 2**52 - 1), "add", root_half)
         s = self.truediv(self.sub(m, 1.0), self.add(m, 1.0))
@@ -233,6 +247,17 @@ def polynomial(_: Any, x: Any, coefficients: Any) -> Any:
         return code.polynomial(arguments[0], [*map(code.spread, cgutils.unpack_tuple(builder, arguments[1]))])
 
     return _NUMBERS(_NUMBERS, coefficients), emit
+
+
+@intrinsic
+def next_uniform(_: Any, state: Any) -> Any:
+    """A step of numpy's SFC64 in each lane. `state` is (4, LANES), and contiguous."""
+
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        words = context.make_array(state)(context, builder, arguments[0]).data
+        return _Code(context, builder).next_uniform(words)
+
+    return _NUMBERS(state), emit
 
 
 def _view(values: Any, axes: int, shape_of: Callable[[Any, Any], list[Any]]) -> Any:

@@ -5,7 +5,6 @@ import pytest
 from scipy.linalg import toeplitz
 
 from tvp_engine.bayes.jumps import weigh_filtered
-from tvp_engine.bayes.kalman import filter_each
 from tvp_engine.bayes.posterior import sampled
 from tvp_engine.kernels.lanes import in_lanes, room
 from tvp_engine.model.bayes_options import Priors, Settings
@@ -150,10 +149,8 @@ def test_one_pass_weighs_every_place_as_a_filter_for_each_would(options):
     space, (M, weights), gains = s.filter_room(), s.jump_room(), room(1)
 
     def loglik(*more):
-        found = room(1, 1)
         jumps = in_lanes(np.array([[[date, *s.places[0, :-1]], *more] for date in (7, 7, 0, 30)]))
-        filter_each(*s.filtered, theta[None, None], noise[None], pace[None], jumps[None, None], *space, found)
-        return found[0, 0]
+        return s.filter((theta, noise, pace, jumps), space)
 
     logs = np.array([[loglik([t, *place[:-1]]) for place in s.places] for t in range(1, s.periods)])
     factors = np.exp(logs - loglik()) * s.places[:, -1:] / (s.periods - 1)

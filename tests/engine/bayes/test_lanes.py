@@ -34,9 +34,14 @@ def renew(pools):
 
 def test_the_uniforms_are_numpys():
     pools, source = new_pools(np.random.default_rng(0), 10, 500), np.random.SFC64()
-    source.state = {**source.state, "state": {"state": pools[3].copy()}}
-    assert np.array_equal(renew(pools)[1], np.random.Generator(source).random((510, 4))[10:])
-    assert np.array_equal(pools[3], source.state["state"]["state"])
+    states, found = pools[3].copy(), renew(pools)[1]
+    for before, after, uniforms in zip(states.T, pools[3].T, found.T, strict=True):
+        source.state = {**source.state, "state": {"state": before}}
+        assert np.array_equal(
+            uniforms, np.floor(np.random.Generator(source).random(510)[10:] * 2**52) / 2**52
+        )
+        assert np.array_equal(after, source.state["state"]["state"])
+    assert len(np.unique(found)) == found.size
 
 
 def functions(values):
