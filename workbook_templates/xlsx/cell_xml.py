@@ -4,14 +4,13 @@ XlsxWriter takes ten times as long over them, and cannot put an error in an arra
 """
 
 import re
-from collections import defaultdict
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from html import escape, unescape
 from typing import Any
 
 import numpy as np
-from xlsxwriter.utility import xl_cell_to_rowcol, xl_col_to_name
+from xlsxwriter.utility import xl_col_to_name
 
 from addin.cells import CellError
 from workbook_templates.xlsx.book import Formula, Mirror, Sheet
@@ -40,39 +39,50 @@ def with_cells(draft: str, cells: np.ndarray, formulas: np.ndarray, formats: np.
     """`draft` has the constant text, and under the last row a blank in each of the numbered `formats`."""
     head, body, tail = re.split("</?sheetData>", draft.replace("<sheetData/>", "<sheetData></sheetData>"))
     tags = {int(row) - 1: rest for row, rest in re.findall(r'<row r="(\d+)"(?: spans="\S+")?([^/>]*)', body)}
-    rows: dict[int, dict[int, str]] = defaultdict(dict)
-    for element, place in re.findall(r'(<c r="(\w+)"[^>]*?(?:/>|>.*?</c>))', body):
-        row, column = xl_cell_to_rowcol(place)
-        rows[row][column] = element
-    styles = ["", *re.findall(r' s="\d+"', "".join(rows.pop(len(cells), {}).values()))]
+    drafted = re.findall(r'(<c r="([A-Z]+)(\d+)"[^>]*?(?:/>|>.*?</c>))', body)
+    blanks = "".join(element for element, _, row in drafted if int(row) > len(cells))
+    styles = np.array(['"', *re.findall(r'" s="\d+"', blanks)], dtype=object)
     letters = [xl_col_to_name(column) for column in range(cells.shape[1])]
     used = (formats > 0) | np.not_equal(cells, None)  # type: ignore[call-overload]
-    for row, column, cell, formula, form in zip(
-        *np.argwhere(used).T.tolist(), cells[used], formulas[used], formats[used].tolist(), strict=True
-    ):
-        start = f'<c r="{letters[column]}{row + 1}"{styles[form]}'
-        if cell is None:
-            rows[row][column] = f"{start}/>"
-        elif type(cell) is CellError:
-            rows[row][column] = f'{start} t="e">{formula}<v>{cell._value_}</v></c>'
-        elif isinstance(cell, bool):
-            rows[row][column] = f'{start} t="b">{formula}<v>{cell:d}</v></c>'
-        elif not isinstance(cell, str):
-            rows[row][column] = f"{start}>{formula}<v>{_number(cell)}</v></c>"
-        elif formula:
-            rows[row][column] = f'{start} t="str">{formula}<v>{_escaped(cell)}</v></c>'
+    (rows, columns), (kinds, values) = np.nonzero(used), np.frompyfunc(_parts, 1, 2)(cells[used])
+    starts = np.array([f'<c r="{each}' for each in letters], dtype=object)[columns]
+    starts += np.array([str(row + 1) for row in range(len(cells))], dtype=object)[rows]
+    elements = np.full(cells.shape, "", dtype=object)
+    elements[used] = starts + styles[formats[used]] + kinds + formulas[used] + values
+    for element, column, row in drafted:
+        if int(row) <= len(cells) and not (
+            element.endswith("/>") and used[int(row) - 1, letters.index(column)]
+        ):
+            elements[int(row) - 1, letters.index(column)] = element
+    lines = dict(enumerate(map("".join, elements.tolist())))
     body = "".join(
-        f'<row r="{row + 1}"{tags.get(row, "")}>{"".join(map(rows[row].get, sorted(rows[row])))}</row>'  # type: ignore[arg-type]
-        for row in sorted({*rows, *(row for row in tags if tags[row])})
+        f'<row r="{row + 1}"{tags.get(row, "")}>{lines.get(row, "")}</row>'
+        for row in sorted({*lines, *tags})
+        if lines.get(row) or tags.get(row)
     )
     head = re.sub('<dimension ref="[^"]*"', f'<dimension ref="A1:{letters[-1]}{len(cells)}"', head)
     return f"{head}<sheetData>{body}</sheetData>{tail}"
 
 
+@lru_cache(maxsize=2**15, typed=True)  # most values stand in a call's range, a mirror and a chart's data
+def _parts(cell: Any) -> tuple[str, str]:
+    """Of a cell's element: what comes before its formula, and what after."""
+    if cell is None:
+        return "/>", ""
+    if type(cell) is CellError:
+        return ' t="e">', f"<v>{cell.value}</v></c>"
+    if isinstance(cell, bool):
+        return ' t="b">', f"<v>{cell:d}</v></c>"
+    if isinstance(cell, str):
+        return ' t="str">', f"<v>{_escaped(cell)}</v></c>"
+    return ">", f"<v>{_number(cell)}</v></c>"
+
+
+@lru_cache(maxsize=2**15)
 def _number(cell: float) -> str:
     if cell - cell:
         raise ValueError(f"A workbook cannot hold the number {cell}")
-    return f"{cell:.16G}"
+    return f"{cell + 0.0:.16G}"
 
 
 def with_caches(draft: str, cells_of: Callable[[str], Any]) -> str:

@@ -39,15 +39,18 @@ def _each(function: Callable[..., Any]) -> Callable[..., Any]:
     return over_arrays
 
 
-def _strict(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Applied cell by cell, handing on the first error among its arguments."""
+def _strict(function: Callable[..., Any], of_numbers: Callable[..., Any] | None = None) -> Callable[..., Any]:
+    """Applied cell by cell, handing on the first error among its arguments. `of_numbers` is a short cut."""
 
     def checked(*cells: Any) -> Any:
+        chosen = of_numbers or function
         for cell in cells:
-            if type(cell) is CellError:
-                return cell
+            if type(cell) is not float:
+                if type(cell) is CellError:
+                    return cell
+                chosen = function
         try:
-            return function(*cells)
+            return chosen(*cells)
         except (ValueError, ArithmeticError):
             return VALUE
 
@@ -55,7 +58,9 @@ def _strict(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _numeric(function: Callable[..., float]) -> Callable[..., Any]:
-    return _strict(lambda *cells: float(function(*(0.0 if cell is None else float(cell) for cell in cells))))
+    return _strict(
+        lambda *cells: function(*[0.0 if cell is None else float(cell) for cell in cells]), function
+    )
 
 
 def _comparison(compare: Callable[[Any, Any], bool]) -> Callable[..., Any]:
@@ -64,7 +69,7 @@ def _comparison(compare: Callable[[Any, Any], bool]) -> Callable[..., Any]:
             cell = 0.0 if other is None else type(other)()
         return (1, cell.casefold()) if isinstance(cell, str) else (2 * isinstance(cell, bool), cell)
 
-    return _strict(lambda left, right: compare(rank(left, right), rank(right, left)))
+    return _strict(lambda left, right: compare(rank(left, right), rank(right, left)), compare)
 
 
 def _aggregate(function: Callable[[list[float]], float]) -> Callable[..., Any]:
@@ -148,7 +153,7 @@ NATIVE: dict[str, Callable[..., Any]] = {
     "COUNT": lambda value: float(sum(type(cell) is float for cell in grid(value).flat)),
     "COUNTA": lambda value: float(sum(cell is not None for cell in grid(value).flat)),
     "DATE": _numeric(_date),
-    "DAY": _numeric(lambda number: _day(number).day),
+    "DAY": _numeric(lambda number: float(_day(number).day)),
     "EDATE": _numeric(_months_later),
     "ERROR.TYPE": _each(lambda cell: 7.0 if cell is NA else 3.0 if cell is VALUE else NA),
     "EXP": _numeric(math.exp),
@@ -156,7 +161,7 @@ NATIVE: dict[str, Callable[..., Any]] = {
     "IF": _each(lambda test, yes, no: test if type(test) is CellError else yes if test else no),
     "IFERROR": _each(lambda cell, other: other if type(cell) is CellError else cell),
     "INDEX": _index,
-    "INT": _numeric(math.floor),
+    "INT": _numeric(lambda number: float(math.floor(number))),
     "ISBLANK": _each(lambda cell: cell is None),
     "ISERROR": _each(lambda cell: type(cell) is CellError),
     "ISNA": _each(lambda cell: cell is NA),
@@ -169,12 +174,12 @@ NATIVE: dict[str, Callable[..., Any]] = {
     "MAX": _aggregate(lambda numbers: max(numbers, default=0.0)),
     "MID": _strict(lambda cell, start, count: _text(cell)[int(start) - 1 :][: int(count)]),
     "MIN": _aggregate(lambda numbers: min(numbers, default=0.0)),
-    "MONTH": _numeric(lambda number: _day(number).month),
+    "MONTH": _numeric(lambda number: float(_day(number).month)),
     "NA": lambda: NA,
     "RIGHT": _strict(lambda cell, count: _text(cell)[-int(count) :]),
     "SEARCH": _strict(lambda part, cell: _text(cell).lower().index(part.lower()) + 1.0),
     "SQRT": _numeric(math.sqrt),
     "SUM": _aggregate(math.fsum),
     "VALUE": _numeric(float),
-    "YEAR": _numeric(lambda number: _day(number).year),
+    "YEAR": _numeric(lambda number: float(_day(number).year)),
 }

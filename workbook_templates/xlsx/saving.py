@@ -101,17 +101,21 @@ def _formats(workbook: Any, sheet: Sheet) -> tuple[list[Any], np.ndarray]:
 
 def _draft_cells(workbook: Any, worksheet: Any, sheet: Sheet, cells: np.ndarray) -> Callable[[str], str]:
     """Writes the constant text. The result adds the other cells to the sheet's XML."""
-    (formats, numbers), formulas = _formats(workbook, sheet), formulas_of(sheet)
+    formats, numbers = _formats(workbook, sheet)
     for area in sheet.merges:
         worksheet.merge_range(*area.corners, "", formats[numbers[area.top, area.left]])
     for area, target in sheet.links:
         worksheet.write_url(area.top, area.left, f"internal:'{target}'!A1")
-    is_text = np.frompyfunc(lambda cell: isinstance(cell, str), 1, 1)(cells).astype(bool)
-    for row, column in np.argwhere(is_text & (formulas == "")).tolist():
-        worksheet.write_string(row, column, cells[row, column], formats[numbers[row, column]])
+    for entry in sheet.entries:
+        for (down, across), cell in (
+            np.ndenumerate(entry.content) if type(entry.content) is np.ndarray else ()
+        ):
+            if isinstance(cell, str):
+                row, column = entry.area.top + down, entry.area.left + across
+                worksheet.write_string(row, column, cell, formats[numbers[row, column]])
     for column, form in enumerate(formats):
         worksheet.write_blank(len(cells), column, None, form)
-    return partial(with_cells, cells=cells, formulas=formulas, formats=numbers)
+    return partial(with_cells, cells=cells, formulas=formulas_of(sheet), formats=numbers)
 
 
 def _add_objects(workbook: Any, worksheet: Any, sheet: Sheet) -> None:
