@@ -15,9 +15,11 @@ from numba.core.compiler_machinery import register_pass
 from numba.core.registry import CPUDispatcher
 
 _NEEDLESS = (
+    untyped_passes.InlineClosureLikes,  # no kernel has a closure or a comprehension
     untyped_passes.InlineInlinables,  # LLVM inlines the steps, so each is typed once and not at each call
     typed_passes.NopythonRewrites,  # of array expressions, which would allocate
 )
+_call_types: dict[tuple[Any, ...], Any] = {}
 
 
 class _WholeCode(JITCodeLibrary):
@@ -64,11 +66,38 @@ class _Lowering(typed_passes.NativeLowering):
         return True
 
 
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _Typing(typed_passes.NopythonTypeInference):
+    """numba asks again and again for the type of the same call, such as the sum of two numbers."""
+
+    _name = "tvp_typing"
+
+    def run_pass(self, state: Any) -> bool:
+        context = state.typingctx
+        resolve = functools.partial(type(context).resolve_function_type, context)
+
+        def remembered(function: Any, arguments: Any, named: Any) -> Any:
+            if named or not all(isinstance(each, types.Type) for each in arguments):
+                return resolve(function, arguments, named)
+            if (found := _call_types.get(key := (function, *arguments))) is None:
+                found = _call_types[key] = resolve(function, arguments, named)
+            return found
+
+        before, context.resolve_function_type = context.resolve_function_type, remembered
+        try:
+            return super().run_pass(state)
+        finally:  # other users of numba share the context
+            context.resolve_function_type = before
+
+
+_OURS = {typed_passes.NopythonTypeInference: _Typing, typed_passes.NativeLowering: _Lowering}
+
+
 class _Compiler(compiler.CompilerBase):
     def define_pipelines(self) -> list[Any]:
         pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
         pipeline.passes = [
-            (_Lowering if each is typed_passes.NativeLowering else each, purpose)
+            (_OURS.get(each, each), purpose)
             for each, purpose in pipeline.passes
             if each not in _NEEDLESS
         ]
