@@ -112,9 +112,14 @@ def runnable(files: tuple[tuple[str, str], ...]) -> dict[str, str]:
     }
 
 
+@functools.lru_cache(maxsize=2)
+def _engine_source(files: tuple[tuple[str, str], ...]) -> EngineSource:
+    return EngineSource(dict(files))
+
+
 def current_entries(files: Mapping[str, str]) -> dict[str, Any]:
     """The module's entry points, less those of kernels that have changed since it was built."""
-    source = EngineSource(files)
+    source = _engine_source(tuple(files.items()))
     return {
         name: built["entries"]
         for name, built in json.loads(MANIFEST_FILE.read_bytes()).items()

@@ -52,10 +52,10 @@ def _solve(y, X, q, r, phi, b0, p0):
         a = Phi[0] @ exact(np.broadcast_to(b0, k))
         P = Phi[0] @ _matrices(p0, 1, k)[0] @ Phi[0].T + Q[0]
     steps, squares, determinant, freedom = [], Decimal(0), Decimal(1), 0
-    large = HUGE / 10**40
+    large, moves = HUGE / 10**40, not (np.eye(k) == Phi).all()
     for t in range(n):
         if t:
-            a, P = Phi[t] @ a, Phi[t] @ P @ Phi[t].T + Q[t]
+            a, P = (Phi[t] @ a, Phi[t] @ P @ Phi[t].T + Q[t]) if moves else (a, P + Q[t])
         before, v, F, K = (a, P), None, None, None
         if seen[t]:
             v, F = Decimal(y[t]) - x[t] @ a, x[t] @ P @ x[t] + noise[t]
@@ -76,8 +76,8 @@ def _solve(y, X, q, r, phi, b0, p0):
     out |= {"innovation": np.full(n, np.nan), "variance": np.full(n, np.nan)}
     score, N, identity = exact(np.zeros(k)), exact(np.zeros((k, k))), exact(np.eye(k))
 
-    def errors(P):
-        return np.sqrt(np.maximum((np.diag(P) * scale).astype(float), 0))
+    def errors(variances):
+        return np.sqrt(np.maximum((variances * scale).astype(float), 0))
 
     for t in range(n - 1, -1, -1):
         a_before, P_before, a, P, v, F, K = steps[t]
@@ -89,10 +89,11 @@ def _solve(y, X, q, r, phi, b0, p0):
             if large >= F:
                 out["innovation"][t], out["variance"][t] = v, F * scale
         out["coef"][t] = a_before + P_before @ score
-        out["se"][t] = errors(P_before - P_before @ N @ P_before)
-        out["filtered"][t, known], out["filtered_se"][t, known] = a[known], errors(P)[known]
+        out["se"][t] = errors(np.diag(P_before) - (P_before @ N * P_before.T).sum(axis=1))
+        out["filtered"][t, known], out["filtered_se"][t, known] = a[known], errors(np.diag(P))[known]
         out["predicted"][t] = np.where(np.diag(P_before) < large, a_before.astype(float), np.nan)
-        score, N = Phi[t].T @ score, Phi[t].T @ N @ Phi[t]
+        if moves:
+            score, N = Phi[t].T @ score, Phi[t].T @ N @ Phi[t]
     return Exact(**out, scale=float(scale), loglik=loglik)
 
 

@@ -29,7 +29,7 @@ from tvp_engine.kernels.simd import padded
 from tvp_engine.kernels.steps import LANES
 from tvp_engine.model.dated_break import Break
 from tvp_engine.model.state_space import Rows, StateSpace
-from tvp_engine.solvers.paths import stacked_each
+from tvp_engine.solvers.paths import recursive, stacked_each
 from tvp_engine.support.cache import cached_property
 from tvp_engine.support.data import Array, Integers, frozen
 
@@ -223,21 +223,22 @@ class Conditionals:
         return noises
 
     def models(self, picks: Integers) -> Iterator[StateSpace]:
-        s, base = self.system, self._base()
+        s, base, drifts = self.system, self._base(), self._drift_variances(picks)
+        if s.lags:
+            yield from self._with_errors(base, picks, drifts)
+            return
         share = max(SOLVED_NUMBERS // len(s.rows.y), 1)
         noises = (row for at in range(0, len(picks), share) for row in self._noises(picks[at : at + share]))
-        for pick, drift in zip(picks, self._drift_variances(picks), strict=True):
-            if s.lags:
-                yield self._with_errors(base, pick, drift, self.kept.noise[pick] * np.float64(s.unit**2))
-            else:
-                yield replace(base, drift=drift, noise=next(noises))
+        for drift, noise in zip(drifts, noises, strict=True):
+            yield replace(base, drift=drift, noise=noise)
 
     def smoothed(self, picks: Integers) -> Iterator[Array]:
         """(2, some draws, T, m) the means and variances of all the states, given each draw in turn."""
         s = self.system
         if s.lags:
-            for model in map(_named, self.models(picks)):
-                yield stacked_each(model, model.drift[None], model.noise[None])
+            for model in self.models(picks):
+                path = recursive(_named(model))
+                yield np.array([path.coef, path.variance])[:, None]
             return
         base, drifts = _named(self._base()), self._drift_variances(picks)
         share = max(SOLVED_NUMBERS // max(s.rows.Z.size, s.rows.periods * len(s.state_units)), 1)
@@ -245,23 +246,17 @@ class Conditionals:
             own = np.array(list(itertools.islice(drifts, share)))
             yield stacked_each(base, own, self._noises(picks[at : at + share]))
 
-    def _with_errors(self, base: StateSpace, pick: int, own: Array, variances: Array) -> StateSpace:
+    def _with_errors(
+        self, base: StateSpace, picks: Integers, drifts: Iterator[Array]
+    ) -> Iterator[StateSpace]:
         system, rows, dynamics = self.system, base.rows, base.dynamics
         lags, m, begin = system.lags, base.states, system.begin
         on_error = np.eye(1, lags) * ((rows.y == rows.y) / np.sqrt(system.weights))[:, None]
-        drift = np.full((rows.periods, own.shape[1] + 1), variances[-1])
-        drift[:, :-1] = own
-        drift[begin : begin + system.periods, -1] = variances
-        transition = self.transitions(np.array([pick]))
-        if begin:  # the errors' start is that of the first observation, so they wait for it
-            transition = np.repeat(transition, rows.periods, axis=0)
-            transition[: begin + 1, m:, m:], drift[: begin + 1, -1] = np.eye(lags), 0.0
         prior, carried, free = (
             np.pad(each, ((0, lags), (0, 0))) for each in (dynamics.prior, dynamics.carried, dynamics.free)
         )
         dynamics = replace(
             dynamics,
-            transition=transition,
             loading=np.column_stack([self.loading, np.eye(m + lags)[m]])[None],
             mean=np.pad(dynamics.mean, (0, lags)),
             prior=np.hstack([prior, np.pad(system.C * system.unit, ((m, 0), (0, 0)))]),
@@ -269,7 +264,16 @@ class Conditionals:
             free=free,
         )
         rows = Rows(rows.y, np.hstack([rows.Z, on_error]), rows.first, rows.names)
-        return replace(base, rows=rows, dynamics=dynamics, drift=drift, noise=np.zeros(1))
+        for pick, own, transition in zip(picks, drifts, self.transitions(picks)[:, None], strict=True):
+            variances = self.kept.noise[pick] * np.float64(system.unit**2)
+            drift = np.full((rows.periods, own.shape[1] + 1), variances[-1])
+            drift[:, :-1] = own
+            drift[begin : begin + system.periods, -1] = variances
+            if begin:  # the errors' start is that of the first observation, so they wait for it
+                transition = np.repeat(transition, rows.periods, axis=0)
+                transition[: begin + 1, m:, m:], drift[: begin + 1, -1] = np.eye(lags), 0.0
+            moving = replace(dynamics, transition=transition)
+            yield replace(base, rows=rows, dynamics=moving, drift=drift, noise=np.zeros(1))
 
     def last_states(self, picks: Integers) -> tuple[Array, Array]:
         """The mean (draws, m) and covariance (draws, m, m) of the states at the last observation."""

@@ -205,7 +205,6 @@ def sample(system: System, settings: Settings) -> Kept:
     rows = max(len(system.y), system.periods)
     most = min(MOST_DRAWS, MAX_KEPT_NUMBERS // (rows + len(system.paced) * system.periods))
     draws = max(min(settings.draws or DEFAULT_DRAWS, most), FEWEST_DRAWS)
-    most_work = MAX_WORK / (2 if len(system.jumpers) or len(system.paced) else 1)  # their sweeps cost more
     length = -(-draws // (2 * CHAINS)) * 2
     chains = new_chains(system, stream(settings.seed, 0))
     thin = FIRST_THIN if rows < LONG_ROWS else LONG_FIRST_THIN
@@ -218,12 +217,10 @@ def sample(system: System, settings: Settings) -> Kept:
         if kept.mixing.reaches(max(aim * min(PATIENCE / thin, 1), min(aim, LEAST_EFFECTIVE))):
             return kept
         spent = sweeps * rows * (system.Z.shape[1] + 10) ** 2
-        is_hopeless = thin > PATIENCE and kept.mixing.r_hat > HOPELESS and spent > FELT_WORK
-        if is_hopeless or thin >= MAX_THIN or GROWTH * spent > most_work:
+        if thin >= MAX_THIN or GROWTH * spent > _work_allowed(system, kept.mixing, thin):
             if kept.mixing.reaches(LEAST_EFFECTIVE):
                 return kept
-            if thin >= MAX_THIN or kept.mixing.r_hat > UNSETTLED or GROWTH * spent > GRACE * most_work:
-                raise InputError(_not_mixed(chains, kept.mixing))
+            raise InputError(_not_mixed(chains, kept.mixing))
         if kept.mixing.r_hat > UNSETTLED and thin <= PATIENCE:  # so far it was all burn-in
             burn_in(chains, BURN_IN * len(TUNING))
             sweeps, begin = sweeps + CHAINS * BURN_IN * len(TUNING), 0
@@ -235,8 +232,15 @@ def sample(system: System, settings: Settings) -> Kept:
             _plan(chains, FAINTEST_ROWS)
 
 
+def _work_allowed(system: System, mixing: Mixing, thin: float) -> float:
+    usual = MAX_WORK / (2 if len(system.jumpers) or len(system.paced) else 1)  # their sweeps cost more
+    if mixing.r_hat > HOPELESS and thin > PATIENCE:
+        return min(GROWTH * FELT_WORK, usual)
+    return usual if mixing.r_hat > UNSETTLED or mixing.reaches(LEAST_EFFECTIVE) else GRACE * usual
+
+
 def _not_mixed(chains: Chains, mixing: Mixing) -> str:
-    system, why = chains.system, "the data fit two stories"
+    system, why = chains.system, "its four runs give different answers"
     still = float(np.mean(np.diff(system.rows.y[system.rows.observed]) == 0))
     if still > STILL_SHARE:
         why = f"y stands still in {still:.0%} of the periods, which have no noise to measure"

@@ -14,6 +14,9 @@ from tvp_engine.support.roots import root
 SQUARES_OVERSHOOT = 0.744
 _TERMS = 200
 _SPACING, _BEND = 0.1, 0.4  # of the contour
+_ALONG = _SPACING * (np.arange(360).reshape(-1, 20) + 0.5)  # in stretches, until the terms have faded
+_POINTS = 1j * np.sinh(_ALONG) + _BEND * (np.cosh(_ALONG) - 1)
+_SLOPES = 1j * np.cosh(_ALONG) + _BEND * np.sinh(_ALONG)
 # A sheet asks for the same tests several times, and the search for a bound tries the same points each time.
 remembered = lru_cache(maxsize=512)
 
@@ -28,10 +31,10 @@ def quadratic_tail(weights: Array, freedom: Array | float, x: float) -> float:
         return 0.0
     if x <= 1e-100 and weights.min() >= 0:
         return 1.0
-    counts = np.broadcast_to(freedom, weights.shape)
+    counts, doubled = np.full(weights.shape, freedom, dtype=float), 2 * weights
 
     def descent(s: float) -> float:
-        return x + 1 / s - float(counts @ (weights / (1 - 2 * weights * s)))
+        return x + 1 / s - float(counts.dot(weights / (1 - s * doubled)))
 
     upper = x >= counts @ weights
     if upper:
@@ -44,11 +47,10 @@ def quadratic_tail(weights: Array, freedom: Array | float, x: float) -> float:
     saddle = root(descent, near, far, relative=1e-8)
     width = (2 * counts @ (weights / (1 - 2 * weights * saddle)) ** 2 + saddle**-2) ** -0.5
     integral = 0.0
-    for u in _SPACING * (np.arange(360).reshape(-1, 20) + 0.5):
-        s = saddle + width * (1j * np.sinh(u) + _BEND * (np.cosh(u) - 1))
-        slope = width * (1j * np.cosh(u) + _BEND * np.sinh(u))
-        factors = 1 - 2 * np.outer(s, weights)
-        logarithm = np.log(np.abs(factors)) @ counts + 1j * (np.angle(factors) @ counts)
+    for points, slopes in zip(_POINTS, _SLOPES, strict=True):
+        s, slope = saddle + width * points, width * slopes
+        real, imaginary = 1 - s.real[:, None] * doubled, -s.imag[:, None] * doubled  # complex logs are slow
+        logarithm = np.log(real**2 + imaginary**2) @ counts / 2 + 1j * (np.arctan2(imaginary, real) @ counts)
         terms = np.exp(-logarithm / 2 - s * x) * slope / s * (_SPACING / math.pi)
         integral += terms.imag.sum()
         if abs(terms[-1]) <= 1e-14 * abs(integral):

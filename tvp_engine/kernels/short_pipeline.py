@@ -97,9 +97,7 @@ class _Compiler(compiler.CompilerBase):
     def define_pipelines(self) -> list[Any]:
         pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
         pipeline.passes = [
-            (_OURS.get(each, each), purpose)
-            for each, purpose in pipeline.passes
-            if each not in _NEEDLESS
+            (_OURS.get(each, each), purpose) for each, purpose in pipeline.passes if each not in _NEEDLESS
         ]
         pipeline.finalize()
         return [pipeline]

@@ -1,6 +1,6 @@
 """A block of cells on a sheet. Rows and columns count from 0."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 from xlsxwriter.utility import xl_range, xl_range_abs
@@ -42,13 +42,13 @@ class Area:
         return self.row(1, self.rows - 1)
 
     def row(self, first: int, count: int = 1) -> "Area":
-        return replace(self, top=self.top + first, rows=count)
+        return Area(self.sheet, self.top + first, self.left, count, self.columns)
 
     def column(self, first: int, count: int = 1) -> "Area":
-        return replace(self, left=self.left + first, columns=count)
+        return Area(self.sheet, self.top, self.left + first, self.rows, count)
 
     def cell(self, row: int = 0, column: int = 0) -> "Area":
-        return self.row(row).column(column)
+        return Area(self.sheet, self.top + row, self.left + column)
 
     def overlap(self, other: "Area") -> "Area | None":
         top, left = max(self.top, other.top), max(self.left, other.left)
@@ -57,4 +57,5 @@ class Area:
         return Area(self.sheet, top, left, rows, columns) if rows > 0 and columns > 0 else None
 
     def within(self, outer: "Area") -> tuple[slice, slice]:
-        return Area(self.sheet, self.top - outer.top, self.left - outer.left, self.rows, self.columns).slices
+        top, left = self.top - outer.top, self.left - outer.left
+        return slice(top, top + self.rows), slice(left, left + self.columns)

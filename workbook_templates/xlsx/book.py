@@ -12,6 +12,7 @@ from workbook_templates.xlsx.charts import Chart
 from workbook_templates.xlsx.style import Style
 
 SHEET_ROWS = 1_048_576
+_TALL = -1  # in place of the row of an entry that has several
 
 
 class Formula(str):
@@ -67,6 +68,7 @@ class Sheet:
     printed_rows: int = 0  # from the top; 0 is all
     hidden: bool = False
     tab_colour: str | None = None
+    _by_row: dict[int, list[Entry]] = field(default_factory=dict)  # since most entries are one cell
 
     def area(self, top: int, left: int, rows: int = 1, columns: int = 1) -> Area:
         return Area(self.name, top, left, rows, columns)
@@ -107,9 +109,11 @@ class Sheet:
 
     def entries_in(self, area: Area) -> list[Entry]:
         top, left, bottom, right = area.corners
+        near = [self._by_row.get(row, []) for row in (top, _TALL)] if top == bottom else [self.entries]
         return [
             entry
-            for entry in self.entries
+            for entries in near
+            for entry in entries
             if (at := entry.area).top <= bottom and at.left <= right
             if top < at.top + at.rows and left < at.left + at.columns
         ]
@@ -118,6 +122,7 @@ class Sheet:
         if others := self.entries_in(entry.area):
             raise AssertionError(f"{entry.area} overlaps {others[0].area}")
         self.entries.append(entry)
+        self._by_row.setdefault(entry.area.top if entry.area.rows == 1 else _TALL, []).append(entry)
 
 
 def _constant(cell: Any) -> Any:

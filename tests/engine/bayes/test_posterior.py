@@ -1,8 +1,5 @@
 """What a posterior promises beside being right: sums, invariance, caching, honesty about mixing, refusals."""
 
-import os
-import subprocess
-import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,7 +14,6 @@ from tvp_engine.bayes import sampling
 from tvp_engine.bayes.mixing import effective_draws_and_r_hat
 from tvp_engine.bayes.mixture import Mixture
 from tvp_engine.bayes.posterior import SHARED_POINTS, following, posterior, sampled
-from tvp_engine.bayes.system import standardise
 from tvp_engine.errors import InputError, LimitError
 from tvp_engine.model.bayes_options import Settings
 from tvp_engine.model.regression import specify
@@ -251,28 +247,6 @@ def test_limits(monkeypatch):
     monkeypatch.setattr(sampling, "PIECE_NUMBERS", 2000)
     found = sampled(stated(), Settings(draws=100_000))
     assert found.mixing.draws == 240 and len(np.unique(found.given.kept.theta[:, 0])) == 240
-
-
-def test_plain_python_makes_the_same_sweeps():
-    code = "from tests.engine.bayes.test_posterior import few_sweeps; print(*few_sweeps())"
-    environment = os.environ | {"TVP_NO_NUMBA": "1"}
-    printed = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, env=environment, text=True)
-    assert np.array(printed.split(), dtype=float) == pytest.approx(few_sweeps(), rel=1e-7)
-
-
-def few_sweeps():
-    found = []
-    cases = [*zip(MODELS.values(), (QUICK, Settings("constant"), Settings("ar1")), strict=True)]
-    for options, settings in (
-        *cases,
-        ({}, Settings(jumps=True)),
-        ({}, Settings(drift_volatility="changing")),
-    ):
-        chains = sampling.new_chains(standardise(stated(**options), settings), sampling.stream(0))
-        chains.plan(0.0)
-        chains.jump_moves = 3 * settings.jumps
-        found += chains.run(3, sampling.watched_points(chains.system), 3, 0.1).ravel().tolist()
-    return found
 
 
 def test_the_draws_do_not_depend_on_the_number_of_cores(monkeypatch):

@@ -12,6 +12,10 @@ from workbook_templates.xlsx.sheets import Call, Page, Table, choice_from
 from workbook_templates.xlsx.template import Template
 
 CONTENTS = {"Update": "How the latest rows changed the estimates for earlier periods, and why."}
+_NOISE = (
+    "With q = bayes, before and now are two simulations. The change and its part from the new q then hold "
+    "simulation noise, of up to a tenth of a standard error: do not explain a change as small as that."
+)
 
 
 def revision_call(template: Template, plan: Plan) -> Call:
@@ -50,6 +54,7 @@ def add_update(template: Template, plan: Plan, results: Table, found: Estimates,
         "and by changing the estimate of q, the speed of drift. The column before uses today's data and "
         f"settings without the new rows.{'' if plan.is_blank else saved}"
     )
+    page.note(_NOISE)
 
 
 def _since(template: Template, page: Page, plan: Plan) -> Area:
