@@ -20,6 +20,7 @@ from workbook_templates.lite import check_sheet, conversion, lite_workbook
 from workbook_templates.lite.package import Package
 
 EXTENSION = "xl/webextensions/webextension1.xml"
+RENEW = "run python -m workbook_templates.lite"
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +34,7 @@ def settings(content):
 
 
 def test_it_carries_the_code_and_lists_the_functions(oya):
-    assert settings(oya)["main.py"].encode() == build_bundle()
+    assert settings(oya)["main.py"] == conversion.BUILT_MAIN.read_text("ascii")
     assert {"numpy", "scipy"} < set(settings(oya)["requirements.txt"].split())
     tree = etree.fromstring(Package(oya).parts[EXTENSION].encode())
     assert [each.text for each in tree.iter("{*}customFunctionIds")] == [
@@ -84,7 +85,7 @@ def test_text_that_looks_like_a_call_stays_as_it_is():
 
 
 def test_an_engine_too_large_for_office_is_refused(monkeypatch):
-    monkeypatch.setattr(conversion, "build_bundle", lambda: b"x" * conversion.MOST_SETTINGS)
+    monkeypatch.setattr(conversion, "main_py", lambda: b"x" * conversion.MOST_SETTINGS)
     with pytest.raises(ValueError, match="outgrown"):
         conversion._extension.__wrapped__()
 
@@ -126,17 +127,15 @@ def code_of(main):
     return {name: essence(ast.parse(text)) for name, text in files.items()} | {"module": module}
 
 
-def test_the_built_copy_of_blank_is_current():
-    def content(workbook):
-        kept = settings(workbook)
-        return Package(workbook).parts | {EXTENSION: kept} | code_of(kept.pop("main.py"))
+def test_the_built_code_is_current():
+    built, fresh = conversion.main_py().decode(), build_bundle().decode()
+    assert built == fresh or code_of(built) == code_of(fresh), RENEW
 
-    built, fresh = content(conversion.BUILT_BLANK.read_bytes()), content(lite_workbook(TEMPLATES["Blank"]()))
-    stale = [name for name in built | fresh if built.get(name) != fresh.get(name)]
-    assert not stale, "run python -m workbook_templates.lite"
-    assert (
-        conversion.BUILT_MAIN.read_text("ascii") == settings(conversion.BUILT_BLANK.read_bytes())["main.py"]
-    )
+
+def test_the_built_copy_of_blank_is_current():
+    built, fresh = Package(conversion.BUILT_BLANK.read_bytes()), Package(lite_workbook(TEMPLATES["Blank"]()))
+    stale = [name for name in built.parts | fresh.parts if built.parts.get(name) != fresh.parts.get(name)]
+    assert not stale, RENEW
 
 
 def test_demo_writes_them(tmp_path, monkeypatch, capsys, oya):

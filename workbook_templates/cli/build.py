@@ -8,14 +8,14 @@ from addin.calc import extension
 from addin.excel.places import ADDIN_FILE, SELF_TEST
 from addin.excel.xlam import build_addin
 from addin.files import write_file
-from addin.lite.bundle import build_bundle
 from workbook_templates.catalog import TEMPLATES
+from workbook_templates.lite.conversion import main_py
 from workbook_templates.selftest.workbook import build_self_test
 
 FILES: dict[str, tuple[Callable[[], bytes], str]] = {
     ADDIN_FILE: (lambda: build_addin(TEMPLATES), "Excel on Windows"),
     extension.FILE_NAME: (extension.build_extension, "LibreOffice Calc, with this computer's Python"),
-    "main.py": (build_bundle, "xlwings Lite, for Excel on the Mac and the web"),
+    "main.py": (main_py, "xlwings Lite, for Excel on the Mac and the web"),
     f"{SELF_TEST}.xlsx": (build_self_test, "shows whether an install works"),
 }
 

@@ -8,6 +8,6 @@ from workbook_templates.lite.conversion import BUILT_BLANK, BUILT_MAIN, lite_wor
 
 if __name__ == "__main__":
     renew_module()
-    write_file(BUILT_BLANK, lite_workbook(TEMPLATES["Blank"]()), overwrite=True)
     write_file(BUILT_MAIN, build_bundle(), overwrite=True)
+    write_file(BUILT_BLANK, lite_workbook(TEMPLATES["Blank"]()), overwrite=True)
     print(f"Wrote {BUILT_BLANK} and {BUILT_MAIN.name}")

@@ -10,7 +10,6 @@ from pathlib import Path
 from xml.sax.saxutils import escape
 
 from addin.functions import FUNCTIONS
-from addin.lite.bundle import build_bundle
 from workbook_templates.lite.check_sheet import add_check_sheet
 from workbook_templates.lite.package import OFFICE_RELATIONSHIPS, Package
 from workbook_templates.xlsx.notices import NO_ADD_IN
@@ -59,6 +58,11 @@ def lite_workbook(content: bytes) -> bytes:
     return package.saved()
 
 
+def main_py() -> bytes:
+    """The built copy, since building takes seconds. git may have changed its line ends."""
+    return BUILT_MAIN.read_text("ascii").encode()
+
+
 def _renamed(sheet: str) -> str:
     def call(found: re.Match[str]) -> str:
         return PREFIX + found[0] if found[1] else found[0]
@@ -84,9 +88,7 @@ def _add_extension(package: Package) -> None:
 
 @functools.cache
 def _extension() -> str:
-    settings = {
-        name: json.dumps(text) for name, text in {"main.py": build_bundle().decode(), **_SETTINGS}.items()
-    }
+    settings = {name: json.dumps(text) for name, text in {"main.py": main_py().decode(), **_SETTINGS}.items()}
     if sum(map(len, settings.values())) > MOST_SETTINGS:
         raise ValueError("The engine has outgrown the room that Office gives an add-in in a workbook.")
     properties = "".join(

@@ -14,11 +14,11 @@ from addin.calc import install as calc
 from addin.excel import diagnosis, registry
 from addin.excel.places import Places, Settings
 from addin.excel.xlam import build_addin
-from addin.lite.bundle import build_bundle
 from tests.support.excel_vba import Desk
 from tests.support.xlwings_com import windows_xlwings
 from workbook_templates.catalog import TEMPLATES
 from workbook_templates.cli import doctor, hosts, install, main
+from workbook_templates.lite.conversion import BUILT_MAIN
 
 
 @pytest.fixture
@@ -223,7 +223,7 @@ def test_build_writes_every_host_without_importing_xlwings_and_overwrites_nothin
     subprocess.run([sys.executable, "-c", code, "build", "--out", out], check=True, capture_output=True)
     assert sorted(path.suffix for path in files(out)) == [".oxt", ".py", ".xlam", ".xlsx"]
     assert all(zipfile.is_zipfile(path) for path in files(out) if path.suffix != ".py")
-    assert (out / "main.py").read_bytes() == build_bundle(), "the bundle must repeat exactly"
+    assert (out / "main.py").read_bytes() == BUILT_MAIN.read_bytes()
     (out / "main.py").write_text("mine")
     (out / "tvp-excel.xlam").unlink()
     before = files(out)
