@@ -82,6 +82,8 @@ AFTER_WARMING = """
 from numba.core.registry import CPUDispatcher
 from addin import warm_up
 from addin.sample_calls import make_every_call
+from tvp_engine.bayes import sampling
+sampling.DEFAULT_DRAWS = sampling.FEWEST_DRAWS  # which call the same kernels
 warm_up._MOST_PROCESSES = 1
 warm_up.warm_up()
 load = CPUDispatcher.compile

@@ -8,6 +8,7 @@ from scipy import special, stats
 from tvp_engine.constancy import distributions
 from tvp_engine.constancy.diffusion import exp_f_tail, sup_f_tail
 from tvp_engine.constancy.distributions import critical_value, logit, quadratic_tail
+from tvp_engine.constancy.log_products import log_products
 
 SHARES = np.array([0.9, 0.5, 0.1, 0.05, 0.01])
 
@@ -102,3 +103,13 @@ def test_cusum_of_squares_agrees_with_simulation(count, slack):
     totals = (np.random.default_rng(0).normal(size=(20_000, count)) ** 2).cumsum(axis=1)
     distances = np.abs(totals / totals[:, -1:] - np.arange(1, count + 1) / count).max(axis=1)
     assert_calibrated(lambda value: distributions.squares_tail(value, count), distances, slack)
+
+
+@pytest.mark.parametrize("size", [1e-6, 1.0, 1e12])
+def test_a_log_product_keeps_its_whole_angle(size):
+    random = np.random.default_rng(0)
+    weights, counts = size * random.normal(0.5, 1, 300), np.repeat([1.0, 2.5, 1.0], 100)
+    weights[::50] = 0.0
+    points = random.normal(0, 3, 50) + 1j * np.exp(random.normal(0, 3, 50))
+    expected = np.log(1 - np.outer(points, weights)) @ counts
+    assert log_products(points, weights, counts) == pytest.approx(expected, rel=1e-12, abs=1e-12)

@@ -60,7 +60,7 @@ def _solve(y, X, q, r, phi, b0, p0):
         if seen[t]:
             v, F = Decimal(y[t]) - x[t] @ a, x[t] @ P @ x[t] + noise[t]
             K = P @ x[t] / F
-            a, P = a + K * v, P - np.outer(K, K) * F
+            a, P = a + K * v, P - np.outer(K, K * F)
             determinant *= F / HUGE if large < F else F
             if large >= F:
                 squares, freedom = squares + v * v / F, freedom + 1
@@ -74,7 +74,7 @@ def _solve(y, X, q, r, phi, b0, p0):
         for name in ("coef", "se", "filtered", "filtered_se", "predicted", "gain")
     }
     out |= {"innovation": np.full(n, np.nan), "variance": np.full(n, np.nan)}
-    score, N, identity = exact(np.zeros(k)), exact(np.zeros((k, k))), exact(np.eye(k))
+    score, N = exact(np.zeros(k)), exact(np.zeros((k, k)))
 
     def errors(variances):
         return np.sqrt(np.maximum((variances * scale).astype(float), 0))
@@ -83,8 +83,8 @@ def _solve(y, X, q, r, phi, b0, p0):
         a_before, P_before, a, P, v, F, K = steps[t]
         known = np.diag(P) < large
         if seen[t]:
-            L = identity - np.outer(K, x[t])
-            score, N = x[t] * v / F + L.T @ score, np.outer(x[t], x[t]) / F + L.T @ N @ L
+            N = N - np.outer(N @ K, x[t])  # L' N L, where L = I - K x'
+            score, N = score + x[t] * (v / F - K @ score), N + np.outer(x[t], x[t] / F - K @ N)
             out["gain"][t, known] = K[known]
             if large >= F:
                 out["innovation"][t], out["variance"][t] = v, F * scale

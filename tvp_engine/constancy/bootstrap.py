@@ -16,16 +16,15 @@ def likelihood_ratio(baseline: Baseline, draws: int, seed: int) -> tuple[float, 
     n, k = baseline.X.shape
     resid = baseline.resid / np.linalg.norm(baseline.resid)
     grid = np.arange(2 * np.log(0.1 / baseline.periods), np.log(_LARGEST_RATIO), _SPACING)
-    along_grid = _improvements(baseline, resid[:, None], grid)
-    observed = _peaks(along_grid)[0]
-    generator = np.random.default_rng(seed)
+    generator, centred = np.random.default_rng(seed), resid - resid.mean()
     at_once = max(_NUMBERS_AT_ONCE // max(n, len(grid) * k * k), 1)
     exceeded = 0
     for done in range(0, draws, at_once):
         picks = generator.integers(n, size=(min(at_once, draws - done), n)).T
-        simulated = _peaks(_improvements(baseline, (resid - resid.mean())[picks], grid))
-        exceeded += int(np.count_nonzero(~(simulated < observed)))
-    closer = grid[along_grid.argmax()] + np.linspace(-_SPACING, _SPACING, 41)
+        found = _improvements(baseline, np.column_stack([resid, centred[picks]]), grid)  # the data come first
+        peaks = _peaks(found)
+        exceeded += int(np.count_nonzero(~(peaks[1:] < peaks[0])))
+    closer = grid[found[:, 0].argmax()] + np.linspace(-_SPACING, _SPACING, 41)
     return float(_peaks(_improvements(baseline, resid[:, None], closer))[0]), (1 + exceeded) / (1 + draws)
 
 

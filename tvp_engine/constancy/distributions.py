@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from tvp_engine.constancy.log_products import log_products
 from tvp_engine.support.data import Array
 from tvp_engine.support.roots import root
 
@@ -14,7 +15,7 @@ from tvp_engine.support.roots import root
 SQUARES_OVERSHOOT = 0.744
 _TERMS = 200
 _SPACING, _BEND = 0.1, 0.4  # of the contour
-_ALONG = _SPACING * (np.arange(360).reshape(-1, 20) + 0.5)  # in stretches, until the terms have faded
+_ALONG = _SPACING * (np.arange(360).reshape(-1, 40) + 0.5)  # in stretches, until the terms have faded
 _POINTS = 1j * np.sinh(_ALONG) + _BEND * (np.cosh(_ALONG) - 1)
 _SLOPES = 1j * np.cosh(_ALONG) + _BEND * np.sinh(_ALONG)
 # A sheet asks for the same tests several times, and the search for a bound tries the same points each time.
@@ -49,9 +50,7 @@ def quadratic_tail(weights: Array, freedom: Array | float, x: float) -> float:
     integral = 0.0
     for points, slopes in zip(_POINTS, _SLOPES, strict=True):
         s, slope = saddle + width * points, width * slopes
-        real, imaginary = 1 - s.real[:, None] * doubled, -s.imag[:, None] * doubled  # complex logs are slow
-        logarithm = np.log(real**2 + imaginary**2) @ counts / 2 + 1j * (np.arctan2(imaginary, real) @ counts)
-        terms = np.exp(-logarithm / 2 - s * x) * slope / s * (_SPACING / math.pi)
+        terms = np.exp(-log_products(s, doubled, counts) / 2 - s * x) * slope / s * (_SPACING / math.pi)
         integral += terms.imag.sum()
         if abs(terms[-1]) <= 1e-14 * abs(integral):
             break
