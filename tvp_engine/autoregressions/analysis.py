@@ -11,7 +11,7 @@ from tvp_engine.autoregressions.system import System
 from tvp_engine.findings import Finding
 from tvp_engine.limits import MAX_SIMULATED_NUMBERS, require_at_most
 from tvp_engine.support.cache import Cache, content_key
-from tvp_engine.support.data import Array, probability
+from tvp_engine.support.data import Array, probability, quantiles_of
 from tvp_engine.support.threads import on_every_core
 
 if TYPE_CHECKING:
@@ -64,7 +64,7 @@ class Estimates(Protocol):
 def quantiles(draws: Array, level: float) -> Array:
     """(3, ...) the median, the lower and the upper bound, over the last axis."""
     tail = (1 - probability(level)) / 2
-    return np.quantile(draws, [0.5, tail, 1 - tail], axis=-1)
+    return quantiles_of(draws, [0.5, tail, 1 - tail])
 
 
 def _at(position: int) -> slice:
@@ -100,7 +100,7 @@ def impulse(estimates: Estimates, position: int, horizon: int, shock: str) -> Ar
     """(horizon + 1, s, s) the median over the draws."""
     _require_horizon(estimates.system, estimates.draws, horizon)
     steps = islice(responses.onward(*_shocked(estimates, _at(position), shock)), horizon + 1)
-    return np.array([np.median(each[:, :, 0], axis=-1) for each in steps])
+    return np.array([quantiles_of(each[:, :, 0], [0.5])[0] for each in steps])
 
 
 def impulse_bounds(

@@ -22,7 +22,7 @@ from tvp_engine.findings import Finding, note, warning
 from tvp_engine.inference import inference_of
 from tvp_engine.smoothing import seasonal_of
 from tvp_engine.support.cache import Cache, cached_property, content_key
-from tvp_engine.support.data import Array
+from tvp_engine.support.data import Array, quantiles_of
 from tvp_engine.support.threads import on_every_core
 from tvp_engine.weights import covariance_across
 
@@ -215,5 +215,5 @@ def _future(posterior: Posterior, horizon: int, draws: int, seed: int) -> tuple[
     """The coming coefficients, rest of y and sd of the noise. Column 0 holds their middles."""
     drawn, blank = posterior.future(horizon, draws, seed), posterior.given.trailing
     coef, rest = (each[blank:, ..., None] for each in posterior.expected(blank + horizon))
-    sds = np.column_stack([np.median(drawn.volatility, axis=1), drawn.volatility])
+    sds = np.column_stack([*quantiles_of(drawn.volatility, [0.5]), drawn.volatility])
     return np.concatenate([coef, drawn.coef], axis=2), np.hstack([rest, drawn.rest]), sds

@@ -50,7 +50,7 @@ def dates_of(given: Conditionals) -> Dates:
     picks = picks[: len(picks) // LANES * LANES]
     for _, (theta, noise, pace, jumps) in given.batches(picks):
         counts = np.count_nonzero(jumps[:, 0], axis=0)
-        for left_out in range(min(len(jumps) + 1, MAX_JUMPS)):
+        for left_out in range(min(counts.max() + 1, MAX_JUMPS)):
             others = np.delete(jumps, slice(left_out, left_out + 1), axis=0)
             given.filter((theta, noise, pace, others), space)
             arguments: tuple = *s.filtered, *space, s.jumpers, s.places, M, weights, gains

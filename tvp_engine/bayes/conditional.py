@@ -300,10 +300,8 @@ class Conditionals:
         s, k, (inner, before, after) = self.system, len(self.system.rows.names), random.spawn(3)
         (n, m), plain, space, (*scratch, paths) = s.Z.shape, s.rows.Z.shape[1], s.filter_room(), s.path_room()
         pools = new_pools(inner, s.periods * int(s.shocks[-1]) + n + m * (1 + MAX_JUMPS) + s.unknowns, 0)
-        fours, ends = (
-            np.empty((s.rows.periods, k, padded(len(picks)) // LANES, LANES)),
-            np.empty((2, len(picks), m)),
-        )
+        fours = np.empty((s.rows.periods, k, padded(len(picks)) // LANES, LANES))
+        ends = np.empty((2, len(picks), m))
         fixed: tuple = *space, *pools, *scratch, paths, s.state_units, s.origin, fours[s.begin :][: s.periods]
         for at, (places, variances) in enumerate(self.batches(picks)):
             self.filter(variances, space)

@@ -60,18 +60,15 @@ def simulate(given: Conditionals, horizon: int, count: int, random: np.random.Ge
     moved = np.flatnonzero(loading[:, moving].any(axis=1))
     loading = loading[moved][:, moving]
     variances = _variances(given, picks, given.trailing + horizon, random)
-    root_weight, readout = (
-        np.sqrt(given.last_weight),
-        _on_states(given, np.zeros((1, k)), given.last_weight)[0],
-    )
+    readout = _on_states(given, np.zeros((1, k)), given.last_weight)[0]
+    root_weight = np.sqrt(given.last_weight)
     coef, rest = np.empty((horizon, k, count)), np.empty((horizon, count))
     for step, variance in enumerate(variances, -given.trailing):
         if len(system.Phi):
             state = np.einsum("dij,jd->id", transition, state) if lags else transition[0] @ state
         state[moved] += loading @ (next(sds).T[moving] * random.standard_normal((len(moving), count)))
-        noise = np.sqrt(variance * _scales(given, picks, random) + given.floor) * random.standard_normal(
-            count
-        )
+        noise = np.sqrt(variance * _scales(given, picks, random) + given.floor)
+        noise *= random.standard_normal(count)
         if lags:
             state[-lags] += noise
         if step >= 0:

@@ -27,7 +27,7 @@ from tvp_engine.model.state_space import StateSpace
 from tvp_engine.solvers import sqrt_filter
 from tvp_engine.solvers.combinations import combine, weights_on_y
 from tvp_engine.support.cache import Cache, cached_property, content_key
-from tvp_engine.support.data import Array, Integers, frozen, probability, quiet
+from tvp_engine.support.data import Array, Integers, frozen, probability, quantiles_of, quiet
 from tvp_engine.support.threads import on_every_core
 
 # Every second draw is averaged over, as neighbours are alike; fewer where the solvers' cubic cost would show.
@@ -174,7 +174,7 @@ class Posterior:
         """(n,) the median, lower and upper quantile of the sd of each row's noise."""
         system, tail = self.given.system, (1 - probability(level)) / 2
         count = min(self.mixing.draws, max(VOLATILITY_NUMBERS // system.rows.periods, 2 * FEWEST_AVERAGED))
-        found = np.quantile(self.volatility_draws(count), [0.5, tail, 1 - tail], axis=1, overwrite_input=True)
+        found = quantiles_of(self.volatility_draws(count), [0.5, tail, 1 - tail])
         median, lower, upper = np.repeat(found, np.diff(system.rows.first), axis=1) / np.sqrt(system.weights)
         return median, lower, upper
 

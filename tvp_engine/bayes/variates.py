@@ -34,7 +34,7 @@ if HAVE_NUMBA and not TYPE_CHECKING:
 
     @inner
     def _fill(state: Bits, pool: Array) -> None:
-        # The same to the bit. Calling numpy would take Python's lock, and ten times as long.
+        # The same to the bit. Calling numpy would take Python's lock, and far longer.
         for at in range(len(pool)):
             lanes(pool)[at] = next_uniform(state)
 

@@ -14,6 +14,7 @@ from tvp_engine.support.data import (
     Array,
     generator,
     normal_reach,
+    quantiles_of,
 )
 
 if TYPE_CHECKING:
@@ -131,5 +132,5 @@ def spread(draws: Array, level: float) -> Array:
     A few explosive draws would swamp a standard deviation, so that too is from quantiles.
     """
     shares = np.array([-WITHIN_ONE_SD, WITHIN_ONE_SD, -level, level]) / 2 + 0.5
-    below, above, lower, upper = np.quantile(draws, shares, axis=-1)
+    below, above, lower, upper = quantiles_of(draws, shares)
     return np.array([(above - below) / 2, lower, upper])

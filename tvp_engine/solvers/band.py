@@ -78,6 +78,9 @@ def _substitute(R: Array, order: Integers, work: Array, coef: Array, var: Array)
         for back in range(k):
             j = unsigned(k - 1 - back)
             row, own = unsigned(t * k) + j, unsigned(order[j])
+            if R[row, unsigned(k + 1)] == 0.0 and R[row, j] == -1.0:  # it took no step, so nothing changes
+                var[unsigned(t), own], coef[unsigned(t), own] = spread[j], b[j]
+                continue
             times(P, R, row, column)
             mean, variance = R[row, unsigned(k)] + column[0, unsigned(k)], R[row, unsigned(k + 1)]
             mean_terms, variance_terms = 0.0, 0.0

@@ -50,9 +50,7 @@ def with_cells(draft: str, cells: np.ndarray, formulas: np.ndarray, formats: np.
     elements = np.full(cells.shape, "", dtype=object)
     elements[used] = starts + styles[formats[used]] + kinds + formulas[used] + values
     for element, column, row in drafted:
-        if int(row) <= len(cells) and not (
-            element.endswith("/>") and used[int(row) - 1, letters.index(column)]
-        ):
+        if not element.endswith("/>"):  # the blanks of a merged range are among ours
             elements[int(row) - 1, letters.index(column)] = element
     lines = dict(enumerate(map("".join, elements.tolist())))
     body = "".join(

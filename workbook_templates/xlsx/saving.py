@@ -107,12 +107,11 @@ def _draft_cells(workbook: Any, worksheet: Any, sheet: Sheet, cells: np.ndarray)
     for area, target in sheet.links:
         worksheet.write_url(area.top, area.left, f"internal:'{target}'!A1")
     for entry in sheet.entries:
-        for (down, across), cell in (
-            np.ndenumerate(entry.content) if type(entry.content) is np.ndarray else ()
-        ):
-            if isinstance(cell, str):
-                row, column = entry.area.top + down, entry.area.left + across
-                worksheet.write_string(row, column, cell, formats[numbers[row, column]])
+        if isinstance(entry.content, np.ndarray):
+            for (down, across), cell in np.ndenumerate(entry.content):
+                if isinstance(cell, str):
+                    row, column = entry.area.top + down, entry.area.left + across
+                    worksheet.write_string(row, column, cell, formats[numbers[row, column]])
     for column, form in enumerate(formats):
         worksheet.write_blank(len(cells), column, None, form)
     return partial(with_cells, cells=cells, formulas=formulas_of(sheet), formats=numbers)

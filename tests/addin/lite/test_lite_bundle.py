@@ -15,6 +15,7 @@ from addin.sample_calls import sample_cells, sample_settings
 from tests.support.agreement import same, within_simulation_error
 from tests.support.host_calls import local_level
 from tvp_engine import __version__
+from workbook_templates.lite.conversion import main_py
 
 COMPILED = ["Kernels", "Compiled to WebAssembly."]
 
@@ -126,8 +127,8 @@ def test_text_that_spells_an_error_stays_text(monkeypatch):
     assert list(map(type, row[2:4])) == [float, bool]
 
 
-def test_the_bundle_is_no_larger_than_the_last_released_one(main):
-    assert len(json.dumps(main.decode())) <= 636_000  # as a workbook stores it
+def test_the_bundle_is_no_larger_than_the_last_released_one():
+    assert len(json.dumps(main_py().decode())) <= 636_000  # as a workbook stores it
 
 
 def test_the_bundle_holds_no_other_host():
