@@ -30,7 +30,7 @@ from tvp_engine.kernels.webassembly import Kernel, Refused
 SECONDS_BETWEEN_PAUSES = 0.1
 REPLACED = "main.py changed while this formula was calculating. Calculate it again."
 EXHAUSTING = (list, tuple, set, dict, sum, min, max, sorted)  # each reads its first argument to the end
-_SEARCHES = ("minimize_scalar",)  # scipy's: the values of their first argument decide each step
+_SEARCHES = ("brentq", "minimize_scalar")  # scipy's: the values of their first argument decide each step
 # Each of scipy's packages imports most of those before it, which takes seconds in all.
 _IMPORTS = (
     *("numpy.ma", "numpy.f2py", "numpy.testing", "scipy._lib._util", "scipy.linalg", "scipy.special"),

@@ -8,7 +8,6 @@ import numpy as np
 
 from tvp_engine.constancy.log_products import log_products
 from tvp_engine.support.data import Array
-from tvp_engine.support.roots import root
 
 # The mean overshoot of a walk of chi-squared(1) steps, up and down averaged, in standard deviations:
 # -1/pi times the integral of Re log(2 (1 - f(t)) / t**2) / t**2, for the characteristic function f.
@@ -28,6 +27,8 @@ def quadratic_tail(weights: Array, freedom: Array | float, x: float) -> float:
     The moment generating function is inverted along a hyperbola through its saddle point, which
     keeps the relative accuracy of small probabilities.
     """
+    from scipy.optimize import brentq
+
     if weights.max() <= 0:
         return 0.0
     if x <= 1e-100 and weights.min() >= 0:
@@ -45,7 +46,7 @@ def quadratic_tail(weights: Array, freedom: Array | float, x: float) -> float:
     near, far = far * 1e-30, far * (1 - 1e-12)
     if descent(near) * descent(far) > 0:  # the saddle point is on a pole: the tail is out of all reach
         return float(not upper)
-    saddle = root(descent, near, far, relative=1e-8)
+    saddle = brentq(descent, near, far, xtol=1e-300, rtol=1e-8, maxiter=500)
     width = (2 * counts @ (weights / (1 - 2 * weights * saddle)) ** 2 + saddle**-2) ** -0.5
     integral = 0.0
     for points, slopes in zip(_POINTS, _SLOPES, strict=True):
@@ -116,10 +117,12 @@ def squares_tail(statistic: float, count: int) -> float:
 
 def critical_value(tail: Callable[[float], float], size: float) -> float:
     """Where `tail` falls to `size`."""
+    from scipy.optimize import brentq
+
     high = 1.0
     while tail(high) > size:
         high *= 4
-    return root(lambda x: math.log(max(tail(x), 1e-300) / size), 0.0, high, relative=1e-8)
+    return float(brentq(lambda x: math.log(max(tail(x), 1e-300) / size), 0.0, high, rtol=1e-8))
 
 
 def logit(share: float) -> float:

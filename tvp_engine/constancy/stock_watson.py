@@ -20,7 +20,6 @@ from tvp_engine.errors import InputError
 from tvp_engine.findings import Finding, cure, note, sentences, warning
 from tvp_engine.model.from_python import DataOptions, Numbers, stated
 from tvp_engine.support.data import Array, Integers, frozen, normal_reach, quiet
-from tvp_engine.support.roots import root
 
 # Large drift swamps the variance that scales Nyblom's L, which then stops growing. Between these two
 # values of lambda the evidence passes from L to the likelihood ratio. Their table ends at the first.
@@ -167,11 +166,13 @@ def _grid(largest: float) -> Array:
 
 def _last_crossing(evidence: Score, grid: Array, score: float) -> float:
     """The largest lambda at which the evidence still reaches `score`."""
+    from scipy.optimize import brentq
+
     if evidence(grid[-1]) >= score:
         return math.inf
     for low, high in zip(grid[-2::-1], grid[:0:-1], strict=True):
         if evidence(low) >= score:
-            return root(lambda ratio: evidence(ratio) - score, low, high, relative=1e-9, absolute=1e-12)
+            return float(brentq(lambda ratio: evidence(ratio) - score, low, high, rtol=1e-9))
     return 0.0
 
 

@@ -11,7 +11,6 @@ from tvp_engine.estimation.objective import Objective
 from tvp_engine.estimation.parameters import Parameters
 from tvp_engine.estimation.starts import Starts, moved_to
 from tvp_engine.support.data import Array, Mask, identity, normal_reach
-from tvp_engine.support.roots import root
 
 JACOBIAN_STEP = 1e-6  # the map from partial autocorrelations is a polynomial, so any small step serves
 # The profile of a variance is bracketed in its logarithm, from a little above the smallest that can be seen.
@@ -111,6 +110,8 @@ def estimated_parameters(parameters: Parameters, maximum: Maximum, level: float 
 
 def _upper_bound(parameters: Parameters, maximum: Maximum, index: int, drop: float) -> float:
     """Where the profile likelihood of a variance that is estimated at zero has fallen by `drop`."""
+    from scipy.optimize import brentq
+
     starts = Starts(parameters)
     objective, start = Objective(starts.likelihoods, starts.objective.floors), maximum.point
 
@@ -125,6 +126,6 @@ def _upper_bound(parameters: Parameters, maximum: Maximum, index: int, drop: flo
     stride = BRACKET_STRIDE if excess(size) < 0 else -BRACKET_STRIDE
     for _ in range(MOST_STRIDES):
         if (excess(size + stride) < 0) != (stride > 0):
-            return math.exp(root(excess, size, size + stride, absolute=BOUND_TOLERANCE))
+            return math.exp(brentq(excess, size, size + stride, xtol=BOUND_TOLERANCE))
         size += stride
     return math.nan

@@ -65,11 +65,11 @@ def quiet():
     return [(work(each), np.geterr()["divide"]) for each in range(3)]
 
 def root():
-    from scipy.optimize import minimize_scalar
+    from scipy.optimize import brentq
     @functools.cache
     def excess(x):
         return work(x) ** 2 - work(x, times=1) - 1
-    return excess(0.0), minimize_scalar(excess, bounds=(0.0, 4.0)).x
+    return excess(0.0), brentq(excess, 0.0, 4.0)
 
 def resumed():
     items = numbers(4)
