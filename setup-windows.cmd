@@ -5,7 +5,7 @@ title Time-varying regression: set-up
 set "TVP_PYTHON=%LOCALAPPDATA%\tvp-excel\python"
 set "BASE="
 rem Excel cannot reach a Python from the Microsoft Store, and xlwings has no link to Excel for an ARM one.
-set "SUITABLE=import sys, sysconfig; sys.exit(sys.version_info < (3, 11) or sysconfig.get_platform() != 'win-amd64' or 'windowsapps' in sys.base_prefix.lower())"
+set "SUITABLE=import sys, sysconfig; sys.exit(sys.version_info < (3, 15) or sysconfig.get_platform() != 'win-amd64' or 'windowsapps' in sys.base_prefix.lower())"
 
 rem The package is this folder, or else the newest wheel in it.
 set "PACKAGE="
@@ -77,7 +77,7 @@ echo Excel is running and holds the add-in's files. Close every Excel window, th
 goto stop
 
 :no_python
-echo This needs Python 3.11 or later for x64, and not the one from the Microsoft Store.
+echo This needs Python 3.15 or later for x64, and not the one from the Microsoft Store.
 echo Choose "Windows installer (64-bit)", also on an ARM computer: the ARM64 one cannot reach Excel.
 echo Install it from https://www.python.org/downloads/windows/ and then start this again.
 goto stop

@@ -63,7 +63,7 @@ def _compile(show: Callable[[str], object]) -> None:
         show(f"{len(done)} of {len(CALLS)}")
 
     show(f"0 of {len(CALLS)}")
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = os.process_cpu_count() or 1
     with ThreadPoolExecutor(_MOST_PROCESSES) as threads:
         for _ in range(0 if faults else min(cores, _MOST_PROCESSES) - 1):
             threads.submit(_hand_out, shared, count)  # if it fails, its call is made below

@@ -47,7 +47,7 @@ def main() -> None:
         parser.error(f"unknown part: {', '.join(unknown)}")
     packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "numba", "scipy", "statsmodels"))
     print(
-        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, "
+        f"{platform.system()} {platform.machine()}, {os.process_cpu_count()} cores, "
         f"Python {platform.python_version()}, {packages}"
     )
     warm_up()

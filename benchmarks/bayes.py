@@ -4,7 +4,6 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -20,13 +19,11 @@ from tvp_engine.model.bayes_options import Priors, Settings
 from tvp_engine.model.regression import Regression, specify
 from tvp_engine.support.data import Array
 
-Value = TypeVar("Value")
-
 SWEEPS, BURN_IN, SEEDS = 20_000, 600, 12
 SHRINKTVP = Settings("ar1", "normal", (0.1**0.5,), priors=Priors(start_variance=0.1, log_variance=(0, 1)))
 
 
-def _timed(work: Callable[[], Value]) -> tuple[Value, float]:
+def _timed[Value](work: Callable[[], Value]) -> tuple[Value, float]:
     start = time.process_time()
     return work(), time.process_time() - start
 

@@ -69,12 +69,12 @@ def measure(name: str, settings: Settings, seeds: range = SEEDS) -> dict[str, fl
         posterior = _posterior(y, X, settings)
         (lower, upper), errors = posterior.band(), (posterior.mean - path) ** 2
         held = (lower <= path) & (path <= upper)
-        own = {"squares": errors.mean(), "own squares": errors[:, 1].mean(), "held": held[:, 1].mean()}
-        own |= {"width": (upper - lower)[:, 1].mean(), "held by all": held.mean()}
+        own: dict[str, float] = {"squares": errors.mean(), "own squares": errors[:, 1].mean()}
+        own |= {"held": held[:, 1].mean(), "width": (upper - lower)[:, 1].mean(), "held by all": held.mean()}
         if dates:
             own["near"] = np.mean([held[date - NEAR : date + NEAR, 1] for date in dates])
         if settings.jumps:
-            own["dated"] = np.convolve(posterior.jumps()[:, 1], np.ones(5)).max() > 0.5
+            own["dated"] = bool(np.convolve(posterior.jumps()[:, 1], np.ones(5)).max() > 0.5)
             own["breaks"] = len(posterior.breaks)
             own["windows right"] = sum(any(b.first <= t <= b.last for t in dates) for b in posterior.breaks)
             own["strong odds"] = posterior.odds(range(X.shape[1])) > 10

@@ -47,8 +47,8 @@ DAMAGE: dict[str, Callable[[Array, Array, Random], Pair]] = {
 def damaged(kind: str, samples: int = SAMPLES) -> Iterator[Pair]:
     for seed in range(samples):
         random = np.random.default_rng(seed)
-        lag, rows = random.choice([1, 2, 4]), random.choice([40, 100, 250])
-        y = _series(random, rows + lag, random.choice([0, 0.6, 0.95, 1]))
+        lag, rows = int(random.choice([1, 2, 4])), int(random.choice([40, 100, 250]))
+        y = _series(random, rows + lag, float(random.choice([0, 0.6, 0.95, 1])))
         yield DAMAGE[kind](y[lag:], y[:-lag], random)
 
 
@@ -70,7 +70,7 @@ ORDINARY: dict[str, Callable[[Array, Array, Random], Pair]] = {
 def ordinary(kind: str, samples: int = SAMPLES) -> Iterator[Pair]:
     for seed in range(samples):
         random = np.random.default_rng(seed)
-        rows, root = random.choice([40, 100, 250]), random.choice([0.9, 0.98, 1])
+        rows, root = int(random.choice([40, 100, 250])), float(random.choice([0.9, 0.98, 1]))
         yield ORDINARY[kind](_series(random, rows, root), _series(random, rows, root), random)
 
 

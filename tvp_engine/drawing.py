@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from typing import Unpack
 
 import numpy as np
@@ -17,7 +17,6 @@ from tvp_engine.model.from_python import Drift, ModelOptions, Numbers, Setting
 from tvp_engine.model.regression import Regression, regression_of
 from tvp_engine.model.sample import Sample
 from tvp_engine.solvers.simulation_smoother import BLOCK_NUMBERS
-from tvp_engine.support.cache import cached_property
 from tvp_engine.support.data import (
     DEFAULT_SEED,
     SMALLEST,

@@ -24,6 +24,10 @@ from workbook_templates.dataset import OwnData
 from workbook_templates.reading.series.formulas import values_of
 from workbook_templates.reading.series.sample import cells_of
 from workbook_templates.reading.series.values import Series, shown_time
+lazy from tvp_engine.fitting import fit_of
+lazy from tvp_engine.model.regression import regression_of
+lazy from tvp_engine.reporting.summary import report_of
+lazy from tvp_engine.smoothing import smooth_of
 
 _FORM = Form("tvp new", ("y", "X", "q"), ("y",), tuple(each.name for each in TVP_REPORT.options), ())
 
@@ -63,11 +67,6 @@ def _as_in_the_workbook(data: OwnData) -> tuple[Table, Table | None, list[object
 
 def estimate(data: OwnData) -> Estimates:
     """The model is read as a formula's is, so it shares the workbook's fit."""
-    from tvp_engine.fitting import fit_of  # these are slow to import
-    from tvp_engine.model.regression import regression_of
-    from tvp_engine.reporting.summary import report_of
-    from tvp_engine.smoothing import smooth_of
-
     y, X, options = _as_in_the_workbook(data)
     lead, times = (data.published.first, data.published.times) if data.published else (0, data.times)
     q = [data.q] if isinstance(data.q, list) else data.q
@@ -164,4 +163,4 @@ def _shown(cell: Cell) -> str:
 def _aligned(table: Table) -> str:
     rows = [[*map(_shown, row)] for row in table]
     widths = [max(map(len, column)) for column in zip_longest(*rows, fillvalue="")]
-    return "\n".join(("  " + "  ".join(map(str.ljust, row, widths))).rstrip() for row in rows)
+    return "\n".join(("  " + "  ".join(map(str.ljust, row, widths, strict=False))).rstrip() for row in rows)

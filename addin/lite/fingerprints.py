@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 Place = tuple[str, str]  # a module, and a name at its top level
-_IGNORED_FIELDS = {"annotation", "returns", "ctx", "kind", "type_comment"}
+_IGNORED_FIELDS = {"annotation", "returns", "ctx", "kind", "type_comment", "is_lazy"}
 
 
 def essence(node: Any) -> str:

@@ -110,7 +110,7 @@ def _is_orderly(starts: Array, code: str) -> bool:
     if usual > _DAYS_IN_LEAP_YEAR and not (code == "YY" and len(starts) > 4):
         return False
     is_usual = np.isclose(np.diff(rising), usual, rtol=0.15)  # months differ by a tenth
-    return is_usual.mean() >= _REGULAR or (is_many and is_ordered(starts.tolist()))
+    return float(is_usual.mean()) >= _REGULAR or (is_many and is_ordered(starts.tolist()))
 
 
 def coded_labels(numbers: Array, code: str) -> Iterator[Label | None]:

@@ -38,7 +38,7 @@ def test_warming_up_reports_a_function_that_fails(monkeypatch):
 def made_here(monkeypatch):
     """The calls of this process, which are only noted, on a machine of two cores."""
     made = []
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1}, raising=False)
+    monkeypatch.setattr(os, "process_cpu_count", lambda: 2)
     monkeypatch.setattr(warming, "_call", lambda *call: made.append(call))
     return made
 

@@ -1,7 +1,5 @@
 """What formulas share must not leak from one question into another."""
 
-import threading
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +13,6 @@ from tvp_engine.model.from_python import stated
 from tvp_engine.model.regression import regression_of
 from tvp_engine.reporting.subject import Subject
 from tvp_engine.solvers.paths import recursive, stacked_each
-from tvp_engine.support.cache import cached_property
 
 
 def test_the_tests_of_change_are_kept_by_the_data():
@@ -63,17 +60,3 @@ def test_many_solves_at_once_hold_a_constant_coefficient_still():
         expected = recursive(replace(model, drift=drift, noise=noise))
         assert_allclose([coef, variance], [expected.coef, expected.variance], rtol=1e-9)
         assert np.ptp(coef[:, 1]) < 1e-12 < np.ptp(coef[:, 0])
-
-
-def test_two_objects_compute_a_cached_property_at_once():
-    meeting = threading.Barrier(2, timeout=20)
-
-    class Slow:
-        @cached_property
-        def place(self):
-            return meeting.wait()
-
-    objects = [Slow(), Slow()]
-    with ThreadPoolExecutor(2) as pool:
-        assert sorted(pool.map(lambda each: each.place, objects)) == [0, 1]
-    assert sorted(each.place for each in objects) == [0, 1]

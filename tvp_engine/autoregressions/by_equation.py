@@ -1,6 +1,7 @@
 """An autoregression whose q is given or is one estimate: each equation apart, then their errors joined."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,7 +16,6 @@ from tvp_engine.inference.ahead import factor_of
 from tvp_engine.model.state_space import StateSpace
 from tvp_engine.smoothing import smooth_of
 from tvp_engine.solvers.likelihood import evaluate, innovations
-from tvp_engine.support.cache import cached_property
 from tvp_engine.support.data import Array, generator, normal_reach, probability
 from tvp_engine.weights import covariance_across
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
@@ -27,7 +28,6 @@ from tvp_engine.model.regression import Regression
 from tvp_engine.model.sample import Period
 from tvp_engine.model.spec import Model
 from tvp_engine.outliers import Disturbances, disturbances_of
-from tvp_engine.support.cache import cached_property
 from tvp_engine.support.data import (
     DEFAULT_SEED,
     Array,

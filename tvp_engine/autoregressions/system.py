@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -13,7 +14,6 @@ from tvp_engine.limits import MAX_COEFFICIENTS, require_at_most, require_size
 from tvp_engine.model.regression import Regression, regression_of
 from tvp_engine.model.sample import Period, Sample, arrange
 from tvp_engine.model.spec import GAPS, Model
-from tvp_engine.support.cache import cached_property
 from tvp_engine.support.data import Array, Labelled
 
 

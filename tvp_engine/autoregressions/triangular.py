@@ -7,6 +7,7 @@ c, a and sd all move through time. The equations' posteriors are independent, so
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -21,7 +22,7 @@ from tvp_engine.errors import InputError
 from tvp_engine.findings import Finding, note, warning
 from tvp_engine.inference import inference_of
 from tvp_engine.smoothing import seasonal_of
-from tvp_engine.support.cache import Cache, cached_property, content_key
+from tvp_engine.support.cache import Cache, content_key
 from tvp_engine.support.data import Array, quantiles_of
 from tvp_engine.support.threads import on_every_core
 from tvp_engine.weights import covariance_across

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import cast
 
 import numpy as np
@@ -30,7 +31,6 @@ from tvp_engine.kernels.steps import LANES
 from tvp_engine.model.dated_break import Break
 from tvp_engine.model.state_space import Rows, StateSpace
 from tvp_engine.solvers.paths import recursive, stacked_each
-from tvp_engine.support.cache import cached_property
 from tvp_engine.support.data import Array, Integers, frozen
 
 MAX_LOG_VARIANCE = 200.0  # a random walk followed far enough ahead would overflow

@@ -5,6 +5,7 @@ Its quantiles are far less noisy than those of as many drawn values.
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,7 +13,6 @@ from tvp_engine.kernels.compiled import kernel
 from tvp_engine.kernels.lanes import exp, lanes, larger, polynomial, spread, total_of, where
 from tvp_engine.kernels.simd import padded
 from tvp_engine.kernels.steps import LANES
-from tvp_engine.support.cache import cached_property
 from tvp_engine.support.data import Array, normal_reach
 
 TOLERANCE = 1e-4  # of a Newton step, in sds. It leaves an error of about its square

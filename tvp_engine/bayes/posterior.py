@@ -7,6 +7,7 @@ and covariances are averages of the solvers' exact results, all over the same dr
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -26,7 +27,7 @@ from tvp_engine.model.regression import Regression
 from tvp_engine.model.state_space import StateSpace
 from tvp_engine.solvers import sqrt_filter
 from tvp_engine.solvers.combinations import combine, weights_on_y
-from tvp_engine.support.cache import Cache, cached_property, content_key
+from tvp_engine.support.cache import Cache, content_key
 from tvp_engine.support.data import Array, Integers, frozen, probability, quantiles_of, quiet
 from tvp_engine.support.threads import on_every_core
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -14,7 +14,6 @@ from tvp_engine.model.spec import Model
 from tvp_engine.model.state_space import StateSpace
 from tvp_engine.solvers.likelihood import innovations, likelihood
 from tvp_engine.solvers.paths import Path, stacked
-from tvp_engine.support.cache import cached_property
 from tvp_engine.support.data import Array, Integers
 
 Label = Callable[[int], str]  # of one of the user's rows, from 0

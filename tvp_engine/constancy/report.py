@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Unpack
 
 import numpy as np
@@ -20,7 +20,6 @@ from tvp_engine.errors import InputError
 from tvp_engine.limits import require_draws
 from tvp_engine.model.from_python import DataOptions, Numbers, stated
 from tvp_engine.model.spec import Model
-from tvp_engine.support.cache import cached_property
 from tvp_engine.support.data import DEFAULT_SEED, Integers, Labelled, probability, quiet, whole_number
 
 DEFAULT_TRIM, LEAST_TRIM, MOST_TRIM = 0.15, 0.01, 0.45

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +12,6 @@ from tvp_engine.estimation.fast_likelihood import PROBE, Packed, pack
 from tvp_engine.estimation.parameters import Parameters
 from tvp_engine.model.leading_gaps import blank_periods
 from tvp_engine.solvers.likelihood import evaluate
-from tvp_engine.support.cache import cached_property
 from tvp_engine.support.data import Array
 
 # The cancellation up to which the quick route is believed. A climb needs only to find the right maximum.

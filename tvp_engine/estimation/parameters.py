@@ -1,6 +1,7 @@
 """A regression's unknown parameters as one vector: variances first, then those of the dynamics."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +12,6 @@ from tvp_engine.model.dynamics import Motion
 from tvp_engine.model.regression import Regression
 from tvp_engine.model.state_space import StateSpace
 from tvp_engine.solvers.likelihood import Likelihood
-from tvp_engine.support.cache import cached_property
 from tvp_engine.support.data import Array, Integers, Mask
 
 STATIONARY_BOUND = 0.9999

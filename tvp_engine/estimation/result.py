@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from tvp_engine.estimation.diagnostics import Diagnostic
 from tvp_engine.estimation.intervals import Parameter
 from tvp_engine.findings import Finding, sentences
 from tvp_engine.model.state_space import StateSpace
-from tvp_engine.support.cache import cached_property
 from tvp_engine.support.data import Labelled, quiet
 
 

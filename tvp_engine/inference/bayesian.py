@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import chain, islice, repeat
 
 import numpy as np
@@ -16,7 +17,6 @@ from tvp_engine.model.lags import Coming
 from tvp_engine.model.regression import Regression
 from tvp_engine.model.state_space import StateSpace
 from tvp_engine.solvers.paths import stacked_each
-from tvp_engine.support.cache import cached_property
 from tvp_engine.support.data import Array, Integers, Mask
 
 POSTERIOR_NUMBERS = 10_000_000  # of whole paths, held at once

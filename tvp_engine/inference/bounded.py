@@ -7,6 +7,7 @@ the coefficients is refused, by `resolved`.
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,7 +18,7 @@ from tvp_engine.inference.point_estimate import PointEstimate
 from tvp_engine.model.state_space import StateSpace
 from tvp_engine.solvers import paths
 from tvp_engine.solvers.bounded import bounded_states
-from tvp_engine.support.cache import Cache, cached_property, content_key
+from tvp_engine.support.cache import Cache, content_key
 from tvp_engine.support.data import Array, frozen
 
 if TYPE_CHECKING:

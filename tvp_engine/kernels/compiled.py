@@ -2,11 +2,9 @@
 
 import os
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 from tvp_engine.kernels.webassembly import load_kernels
-
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def _find_numba() -> tuple[Any, str]:
@@ -31,7 +29,7 @@ HAVE_NUMBA = _numba is not None
 WEBASSEMBLY = None if HAVE_NUMBA else load_kernels()
 
 
-def _compile(function: Function, **options: Any) -> Function:
+def _compile[Function: Callable[..., Any]](function: Function, **options: Any) -> Function:
     if _numba is None:
         return function
     from tvp_engine.kernels.disk_cache import keep_on_disk
@@ -53,21 +51,21 @@ def _compile(function: Function, **options: Any) -> Function:
     return cast(Function, dispatcher)
 
 
-def kernel(function: Function) -> Function:
+def kernel[Function: Callable[..., Any]](function: Function) -> Function:
     """A loop over arrays. The caller allocates every array, which keeps compilation short."""
     return cast(Function, WEBASSEMBLY.wrap(function)) if WEBASSEMBLY else _compile(function)
 
 
-def step(function: Function) -> Function:
+def step[Function: Callable[..., Any]](function: Function) -> Function:
     """A small piece of a kernel, inlined there."""
     return _compile(function, inline="always")
 
 
-def inner(function: Function) -> Function:
+def inner[Function: Callable[..., Any]](function: Function) -> Function:
     """A kernel that only kernels call, so that it may take tuples and lanes."""
     return _compile(function, no_cpython_wrapper=True)
 
 
-def inner_step(function: Function) -> Function:
+def inner_step[Function: Callable[..., Any]](function: Function) -> Function:
     """A small one, which is compiled once and then inlined."""
     return _compile(function, no_cpython_wrapper=True, forceinline=True)

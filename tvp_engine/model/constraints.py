@@ -4,12 +4,12 @@ A condition is a row of k weights and a number, as in `conditions`.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from tvp_engine.errors import InputError
 from tvp_engine.model.conditions import summed
-from tvp_engine.support.cache import cached_property
 from tvp_engine.support.data import Array, Mask
 
 NO_ROOM = 1e-10  # bounds that leave less than this share of their own numbers between them meet

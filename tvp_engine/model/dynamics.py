@@ -1,7 +1,7 @@
 """How the states move and where they start, as the matrices that the solvers take."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -10,7 +10,6 @@ from tvp_engine.model.constraints import Equalities
 from tvp_engine.model.state_space import Dynamics
 from tvp_engine.model.states import Component, States, count_states
 from tvp_engine.model.structures import PROCESSES, Process
-from tvp_engine.support.cache import cached_property
 from tvp_engine.support.data import Array, Integers, Mask, identity
 
 

@@ -1,6 +1,7 @@
 """A time-varying regression as the user states it, checked."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,6 @@ from tvp_engine.model.motion_options import component_drift, motion_of
 from tvp_engine.model.sample import Sample, arrange
 from tvp_engine.model.spec import OPTIONS, Model
 from tvp_engine.model.state_space import Dynamics, Rows, StateSpace
-from tvp_engine.support.cache import cached_property
 from tvp_engine.support.data import Array, complete_numbers, one_of
 
 METHODS = ("ml", "ml1", "mue", "fgls", "mlfull", "bayes")

@@ -9,10 +9,10 @@ The first states are the coefficients. Arrays over periods have one entry when t
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from tvp_engine.support.cache import cached_property
 from tvp_engine.support.data import Array, Integers
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 
@@ -12,7 +11,6 @@ from tvp_engine.model.spec import Model
 from tvp_engine.reporting.summary import with_constant
 from tvp_engine.support.threads import on_every_core
 
-Result = TypeVar("Result")
 MOST_SERIES, MOST_NUMBERS = 500, 1_000_000
 
 
@@ -31,7 +29,7 @@ def coefficient_names(whole: Model, const: bool | None) -> tuple[str, ...]:
     return _shared(whole, const).names
 
 
-def for_each_series(
+def for_each_series[Result](
     whole: Model, const: bool | None, work: Callable[[Model], Result]
 ) -> list[Result | InputError]:
     """`whole.y` has a column for each. One that is refused gives its refusal, unless they all are."""

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from tvp_engine.inference.interface import Inference
 from tvp_engine.model.regression import Regression, regression_of
 from tvp_engine.model.spec import Model
 from tvp_engine.reporting.evidence import Evidence, Judgement, Status, gather, judge
-from tvp_engine.support.cache import cached_property, content_key
+from tvp_engine.support.cache import content_key
 from tvp_engine.support.data import Array, Integers, Mask
 
 LARGEST_SIZE = 0.05  # of the tests: asking for narrower bands must not make the verdict rash

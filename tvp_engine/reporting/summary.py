@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, Unpack
 
 import numpy as np
@@ -25,7 +25,6 @@ from tvp_engine.reporting import doubts, verdicts, wording
 from tvp_engine.reporting.evidence import Tests
 from tvp_engine.reporting.story import story
 from tvp_engine.reporting.subject import Subject
-from tvp_engine.support.cache import cached_property
 from tvp_engine.support.data import Array, Labelled, quiet
 
 Band = tuple[float, float, float]  # estimate, lower, upper

@@ -14,6 +14,7 @@ innovations form a small weighted regression for the unknowns (Sarris 34).
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -32,7 +33,6 @@ from tvp_engine.kernels.steps import (
 )
 from tvp_engine.limits import MAX_STORED_NUMBERS, require_at_most
 from tvp_engine.model.state_space import StateSpace
-from tvp_engine.support.cache import cached_property
 from tvp_engine.support.data import Array, Integers
 
 

@@ -1,6 +1,5 @@
 """One fit serves a sheet: results are kept by the content of the data and of the model."""
 
-import contextlib
 import dataclasses
 import functools
 import hashlib
@@ -8,23 +7,13 @@ import sys
 import threading
 from collections import OrderedDict
 from collections.abc import Callable
-from typing import Any, Generic, TypeVar
 
 import numpy as np
-
-Value = TypeVar("Value")
 
 _LABELS = ("sample", "names")  # they say what things are called and in what order they came, and no more
 
 
-def cached_property(compute: Callable[[Any], Value]) -> "functools.cached_property[Value]":
-    """Python 3.11's has one lock for all the instances of a class, under which the cores would take turns."""
-    found = functools.cached_property(compute)
-    vars(found)["lock"] = contextlib.nullcontext()
-    return found
-
-
-class Cache(Generic[Value]):
+class Cache[Value]:
     """The values used last. Only callers that want the same value wait for one another."""
 
     def __init__(self) -> None:

@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import Any, ParamSpec, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,8 +16,6 @@ Array = NDArray[np.float64]
 Integers = NDArray[np.intp]  # the native width: 32-bit Pyodide refuses to index by wider ones
 Mask = NDArray[np.bool_]
 Labelled = Any  # an array, or a pandas object where the input was one
-Arguments = ParamSpec("Arguments")
-Result = TypeVar("Result")
 
 DEFAULT_SEED = 1977
 # Squares and products of the data must stay inside double precision.
@@ -46,7 +44,7 @@ class Data:
         return pd.DataFrame(values, index=self.index, columns=list(columns or self.names))
 
 
-def quiet(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+def quiet[**Arguments, Result](function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Plain Python kernels warn of the infinities that compiled ones pass on. Results are checked instead."""
 
     return np.errstate(all="ignore")(function)

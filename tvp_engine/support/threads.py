@@ -7,7 +7,7 @@ import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, TypeVar
+from typing import Any
 
 from tvp_engine.support.data import quiet
 
@@ -27,13 +27,12 @@ def one_thread() -> contextlib.AbstractContextManager[Any]:
     return contextlib.nullcontext() if pools is None else pools.limit(limits=1, user_api="blas")
 
 
-Value = TypeVar("Value")
 _WORKER = "tvp-core"
 
 
-def on_every_core(work: Callable[[int], Value], count: int) -> list[Value]:
+def on_every_core[Value](work: Callable[[int], Value], count: int) -> list[Value]:
     """`work` for each piece. Each has its own random numbers, so the threads change no result."""
-    cores = 1 if sys.platform == "emscripten" else os.cpu_count() or 1
+    cores = 1 if sys.platform == "emscripten" else os.process_cpu_count() or 1
     workers = count if count < 2 * cores else cores  # a second turn would leave cores idle
     if workers <= 1 or threading.current_thread().name.startswith(_WORKER):  # the cores are all in use
         return [work(index) for index in range(count)]

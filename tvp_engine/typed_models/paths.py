@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from tvp_engine.solvers import combinations, filtered, sqrt_filter
 from tvp_engine.solvers.likelihood import likelihood
 from tvp_engine.solvers.paths import recursive
-from tvp_engine.support.cache import cached_property
 from tvp_engine.support.data import Array
 from tvp_engine.typed_models.reduction import CONSTANT
 from tvp_engine.typed_models.system import System

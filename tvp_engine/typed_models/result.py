@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -18,7 +19,7 @@ from tvp_engine.model.blocks import block
 from tvp_engine.model.sample import Sample
 from tvp_engine.model.spec import Times
 from tvp_engine.model.times import read_times
-from tvp_engine.support.cache import Cache, cached_property, content_key
+from tvp_engine.support.cache import Cache, content_key
 from tvp_engine.support.data import (
     DEFAULT_SEED,
     Array,

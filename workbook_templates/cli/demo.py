@@ -6,6 +6,10 @@ from pathlib import Path
 from addin.files import write_file
 from workbook_templates.catalog import SUBJECTS, TEMPLATES
 from workbook_templates.cli.progress import progress
+lazy from addin.excel.standalone import vba_project
+lazy from workbook_templates.lite import LITE_NEXT_STEP, lite_workbook
+lazy from workbook_templates.rebuild import DESCRIPTIONS
+lazy from workbook_templates.xlsx.saving import save
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,8 +30,6 @@ def run(arguments: argparse.Namespace) -> int:
     folder: Path = arguments.out
     if folder.exists() and not folder.is_dir():
         raise NotADirectoryError(f"{folder} is a file. Give --out the name of a folder.")
-    if arguments.lite:
-        from workbook_templates.lite import LITE_NEXT_STEP, lite_workbook  # slow to import
     suffix = ".xlsm" if arguments.standalone else ".xlsx"
     kept = False
     for stem, subject in SUBJECTS.items():
@@ -55,9 +57,4 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _standalone(stem: str) -> bytes:
-    # Only these need the engine and the VBA builder, which are slow to import.
-    from addin.excel.standalone import vba_project
-    from workbook_templates.rebuild import DESCRIPTIONS
-    from workbook_templates.xlsx.saving import save
-
     return save(DESCRIPTIONS[stem](), vba_project())

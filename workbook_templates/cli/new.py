@@ -15,6 +15,8 @@ from workbook_templates.own_results import as_csv, as_text, csv_of, estimate
 from workbook_templates.reading import Request, read_data, read_table
 from workbook_templates.reading.formats.text_files import SEPARATORS
 from workbook_templates.reading.series.values import FREQUENCIES
+lazy from workbook_templates.books.own_data import build_own_workbook
+lazy from workbook_templates.lite import LITE_NEXT_STEP, lite_workbook
 
 ESTIMATORS = ("ml", "bayes", "ml1", "mlfull", "mue", "fgls")
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
@@ -180,13 +182,9 @@ def _write_table(arguments: argparse.Namespace) -> int:
 
 def _workbook(data: OwnData, lite: bool) -> tuple[bytes, str]:
     """Its content, and what the user does next."""
-    from workbook_templates.books.own_data import build_own_workbook  # a CSV need not wait for it
-
     content = build_own_workbook(data)
     if not lite:
         return content, "Open it to see the paths. For its formulas to recalculate, run `tvp install` once."
-    from workbook_templates.lite import LITE_NEXT_STEP, lite_workbook  # slow to import
-
     return lite_workbook(content), LITE_NEXT_STEP
 
 

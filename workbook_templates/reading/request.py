@@ -58,7 +58,7 @@ class Request:
     year_start: int | None = None
     by_file: Mapping[Path, Mapping[str, Any]] = field(default_factory=dict)  # the fields given for one file
 
-    def of(self, path: Path) -> "Request":
+    def of(self, path: Path) -> Request:
         return replace(self, **self.by_file.get(path, {}))
 
     @property

@@ -80,7 +80,7 @@ class Host:
             raise HostError(reply["failure"])
         return reply["result"]
 
-    def open(self, path: Path, *, downloaded: bool = False) -> "Book":
+    def open(self, path: Path, *, downloaded: bool = False) -> Book:
         """A downloaded file first opens for reading only, and editing is then enabled."""
         return Book(self, self.ask("open", str(path.resolve()), downloaded))
 

@@ -37,25 +37,25 @@ class Area:
         return slice(self.top, self.top + self.rows), slice(self.left, self.left + self.columns)
 
     @property
-    def body(self) -> "Area":
+    def body(self) -> Area:
         """Without its header row."""
         return self.row(1, self.rows - 1)
 
-    def row(self, first: int, count: int = 1) -> "Area":
+    def row(self, first: int, count: int = 1) -> Area:
         return Area(self.sheet, self.top + first, self.left, count, self.columns)
 
-    def column(self, first: int, count: int = 1) -> "Area":
+    def column(self, first: int, count: int = 1) -> Area:
         return Area(self.sheet, self.top, self.left + first, self.rows, count)
 
-    def cell(self, row: int = 0, column: int = 0) -> "Area":
+    def cell(self, row: int = 0, column: int = 0) -> Area:
         return Area(self.sheet, self.top + row, self.left + column)
 
-    def overlap(self, other: "Area") -> "Area | None":
+    def overlap(self, other: Area) -> Area | None:
         top, left = max(self.top, other.top), max(self.left, other.left)
         rows = min(self.top + self.rows, other.top + other.rows) - top
         columns = min(self.left + self.columns, other.left + other.columns) - left
         return Area(self.sheet, top, left, rows, columns) if rows > 0 and columns > 0 else None
 
-    def within(self, outer: "Area") -> tuple[slice, slice]:
+    def within(self, outer: Area) -> tuple[slice, slice]:
         top, left = self.top - outer.top, self.left - outer.left
         return slice(top, top + self.rows), slice(left, left + self.columns)

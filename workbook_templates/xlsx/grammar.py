@@ -26,7 +26,7 @@ _NEGATION = 6  # in a spreadsheet, -2^2 is 4
 class Node(NamedTuple):
     kind: str  # "constant", "reference", "name" or "call"; an operator is a call
     value: Any
-    arguments: tuple["Node", ...] = ()
+    arguments: tuple[Node, ...] = ()
 
 
 @lru_cache(maxsize=1024)  # a name is read again wherever it is used

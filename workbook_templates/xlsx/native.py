@@ -51,7 +51,7 @@ def _strict(function: Callable[..., Any], of_numbers: Callable[..., Any] | None 
                 chosen = function
         try:
             return chosen(*cells)
-        except (ValueError, ArithmeticError):
+        except ValueError, ArithmeticError:
             return VALUE
 
     return _each(checked)

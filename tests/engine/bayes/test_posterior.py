@@ -252,7 +252,7 @@ def test_limits(monkeypatch):
 def test_the_draws_do_not_depend_on_the_number_of_cores(monkeypatch):
     y, found = np.random.default_rng(0).standard_normal(SHARED_POINTS), []
     for cores in (1, 3):
-        monkeypatch.setattr("os.cpu_count", lambda cores=cores: cores)
+        monkeypatch.setattr("os.process_cpu_count", lambda cores=cores: cores)
         found.append(sampled(specify(y, None, "bayes", None, {}), Settings(draws=200)).mean)
     assert np.array_equal(*found)
 

@@ -68,7 +68,7 @@ def test_results_do_not_depend_on_units():
 
 def test_one_core_gives_the_numbers_of_two(monkeypatch):
     def results(cores):
-        monkeypatch.setattr(os, "cpu_count", lambda: cores)
+        monkeypatch.setattr(os, "process_cpu_count", lambda: cores)
         monkeypatch.setattr(posterior, "_posteriors", Cache())
         monkeypatch.setattr(triangular, "_held", Cache())
         found = bayes(PAIR[:50])

@@ -84,7 +84,7 @@ def test_a_recipe_has_no_warning_but_its_lesson(name, saved):
     (column,) = (at[:-1] for at, cell in formulas.items() if cell == f"{name}: warnings")
     found = [text for row in range(5, 17) if (text := formulas[f"{column}{row}"]) != "#N/A"]
     expected = RECIPES[name].lessons or ("No warnings",)
-    assert len(found) == len(expected) and all(map(str.startswith, found, expected)), found
+    assert len(found) == len(expected) and all(map(str.startswith, found, expected, strict=True)), found
 
 
 def test_style_weights_follow_the_truth(sheets):

@@ -42,7 +42,7 @@ def _content(path: Path) -> bytes:
     if content.startswith(b"\x1f\x8b"):
         try:
             content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_FILE_BYTES + 1)
-        except (OSError, EOFError, zlib.error):
+        except OSError, EOFError, zlib.error:
             raise InputError(f"{path} is a damaged .gz archive. Download it again.") from None
         _require_small(len(content))
     if not content.strip():

@@ -67,7 +67,7 @@ def _candidates(book: CalamineWorkbook, wanted: str | None) -> list[str]:
 
 
 def _rows(book: CalamineWorkbook, name: str, errors: dict[tuple[int, int], str]) -> Rows:
-    sheet = book.get_sheet_by_name(name)
+    sheet = book.get_sheet_by_name(name, load_merged_cells=False)
     if sheet.end:
         require_cells(sheet.end[0] + 1, sheet.end[1] + 1)
     rows = [[_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]

@@ -6,6 +6,8 @@ import struct
 from collections.abc import Sequence
 from datetime import datetime
 
+lazy import pandas as pd
+
 from tvp_engine.errors import InputError
 from workbook_templates.reading.names import folded, mentioned
 from workbook_templates.reading.request import Cell, Request, Sheet, require_cells
@@ -20,8 +22,6 @@ def is_stata(content: bytes) -> bool:
 
 def read_stata(content: bytes, request: Request) -> Sheet:
     """A variable goes by its name or its label. Its value labels stand for it, unless it is y or an x."""
-    import pandas as pd  # only this format waits for it
-
     try:
         with pd.read_stata(io.BytesIO(content), iterator=True, convert_categoricals=False) as reader:
             frame, labels = reader.read(), reader.variable_labels()

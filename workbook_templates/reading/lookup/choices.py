@@ -41,7 +41,7 @@ class Choice:
         header = self.selection.header
         return header.titles if len(header.titles) == len(header.series) == 1 else []
 
-    def is_same(self, other: "Choice") -> bool:
+    def is_same(self, other: Choice) -> bool:
         ours, theirs = ((each.selection, each.column, each.grid, each.rows) for each in (self, other))
         return ours == theirs
 

@@ -38,7 +38,7 @@ def read_periods(
             "not written like the times above it. Mend it, or check --time and --dates."
         ) from None
     times = _choose_order(choices, cells, notes)
-    periods = [*map(Period, times.starts.tolist(), times.frequencies)]
+    periods = [*map(Period, times.starts.tolist(), times.frequencies, strict=True)]
     if times.coded:
         first = shown_time(label_of(periods[0]))
         notes.append(f"Read the times as {times.coded}: {quoted(cells[0])} is {first}.")
