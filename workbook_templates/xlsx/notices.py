@@ -69,7 +69,10 @@ def add_notices(layouts: Sequence[Layout], calls: Sequence[Call], working: Worki
     missing = "+".join(f"IFERROR(ERROR.TYPE({call.area.cell()})={_NAME_ERROR},0)" for call in calls)
     unexplained = f'IF(MAX({column})=0,0,IF({missing}>0,"{NO_ADD_IN}","{_FAILED_INPUT}"))'
     # A call without a reason has failed on another's result, if that has a reason.
-    first = working("The first refusal", Formula(_first_text([*reasons.values()], unexplained)))
+    chosen = _first_text([*reasons.values()], unexplained)
+    # After an edit, Calc calculates the calls as this formula comes to them. No reason is ever an error.
+    leftmost = reasons[min(calls, key=lambda call: call.area.left)]
+    first = working("The first refusal", Formula(f"IF(ISERROR({leftmost}),0,{chosen})"))
     for layout in layouts:
         own = [reasons[call] for call in layout.calls]
         concerned = "1" if isinstance(layout, Page) else "+".join(map(str, own)) or "0"
