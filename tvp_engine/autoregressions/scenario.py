@@ -107,6 +107,15 @@ def _advanced(lagged: Array, states: Array) -> Array:
     return np.concatenate([lagged @ states, states[:, : -lagged.shape[1]]], axis=1)
 
 
+def _advanced_covariance(lagged: Array, P: Array, surprises: Array) -> Array:
+    """(draws, m, m) most of it only moves down the diagonal."""
+    count, found, across = lagged.shape[1], np.empty_like(P), lagged @ P
+    found[:, :count, :count] = across @ lagged.mT + surprises
+    found[:, :count, count:], found[:, count:, :count] = across[..., :-count], across[..., :-count].mT
+    found[:, count:, count:] = P[:, :-count, :-count]
+    return found
+
+
 def _smoothed(lagged: list[Array], covariances: list[Array], gaps: Array, is_given: Mask) -> Array:
     """(horizon, s, draws) the likeliest path from rest that has these gaps.
 
@@ -116,8 +125,7 @@ def _smoothed(lagged: list[Array], covariances: list[Array], gaps: Array, is_giv
     mean, P = np.zeros((draws, width, 1)), np.zeros((draws, width, width))
     updates: list[list[tuple[int, Array, Array]]] = []
     for A, covariance, gap, cells in zip(lagged, covariances, gaps, is_given, strict=False):
-        mean, P = _advanced(A, mean), _advanced(A, _advanced(A, P).mT)
-        P[:, :count, :count] += covariance
+        mean, P = _advanced(A, mean), _advanced_covariance(A, P, covariance)
         updates.append([])
         for i in np.flatnonzero(cells).tolist():
             with_it, variance, error = P[:, :, i].copy(), P[:, i, i].copy(), gap[i] - mean[:, i, 0]
@@ -130,7 +138,8 @@ def _smoothed(lagged: list[Array], covariances: list[Array], gaps: Array, is_giv
         for i, gain, scaled_error in reversed(updates[t]):
             r[:, i] += scaled_error - (gain * r).sum(axis=1)
         shocks[t] = covariances[t] @ r[:, :count, None]
-        r = (r[:, None, :count] @ lagged[t])[:, 0] + np.pad(r[:, count:], ((0, 0), (0, count)))
+        later, r = r[:, count:], (r[:, None, :count] @ lagged[t])[:, 0]
+        r[:, :-count] += later
     state, path = np.zeros((draws, width, 1)), []
     for A, shock in zip(lagged, shocks, strict=True):
         state = _advanced(A, state)
