@@ -11,11 +11,14 @@ import venv
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from addin.calc.office import find_libreoffice
 from benchmarks import timed_waits
 from benchmarks.timing import ROOT, duration, print_table
 
 RELEASE = "bf1b654"
+ROUNDS = 3  # the two versions take turns, since a shared machine's speed comes and goes
 
 
 def _python_for(source: Path, home: Path) -> str:
@@ -40,15 +43,31 @@ def _rows(scratch: Path) -> Iterator[list[str]]:
     ) as files:
         files.extractall(scratch / "release", filter="data")
     pythons = _python_for(scratch / "release", scratch / "then"), _python_for(ROOT, scratch / "now")
-    for wait in timed_waits.WAITS:
+    for wait, work in timed_waits.WAITS.items():
         if "Calc" in wait and find_libreoffice() is None:
             continue
-        then, now = (_figures(wait, python) for python in pythons)
+        rounds = range(1 if work in timed_waits.LONG else ROUNDS)
+        found = np.array([[_figures(wait, python) for python in pythons] for _ in rounds])
+        (then, now), ratios = np.median(found, axis=0).tolist(), found[:, 0, 0] / found[:, 1, 0]
         draws = ", ".join(f"{each:.0f}" for each in then[1:] + now[1:])
-        yield [wait, duration(then[0]), duration(now[0]), f"{then[0] / now[0]:.1f}", draws]
+        yield [
+            wait,
+            duration(then[0]),
+            duration(now[0]),
+            f"{then[0] / now[0]:.1f}",
+            f"{ratios.min():.1f}",
+            draws,
+        ]
 
 
 def run() -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        header = ["wait", RELEASE, "now", "times as fast", "effective draws, then and now"]
+        header = [
+            "wait",
+            RELEASE,
+            "now",
+            "times as fast",
+            "in the worst round",
+            "effective draws, then and now",
+        ]
         print_table(header, _rows(Path(scratch)))

@@ -76,6 +76,16 @@ def _new(*flags: str) -> Figures:
         return [_seconds(subprocess.run, command, check=True, capture_output=True)]
 
 
+def _new_in_levels() -> Figures:
+    """The mean over three models, since a slow chain's length is partly luck."""
+    models = (
+        "--y unemployment --x ten_year tbill",
+        "--y payrolls --x industrial_production",
+        "--y industrial_production --x payrolls unemployment --log industrial_production payrolls",
+    )
+    return np.mean([_new(*flags.split()) for flags in models], axis=0).tolist()
+
+
 def _edit(name: str) -> Figures:
     from tests.support.calc import Calc
 
@@ -91,6 +101,7 @@ def compiling() -> Figures:
     return [_seconds(warm_up)]
 
 
+LONG = compiling, _new_in_levels  # timed once; the first would find its work done
 WAITS: dict[str, Callable[[], Figures]] = {
     "compiling in `tvp install`": compiling,
     "a path with bands, 200 x 3": partial(_formula, TVP_SMOOTH, 200, 3, 12, "bayes", "output", "bands"),
@@ -101,7 +112,7 @@ WAITS: dict[str, Callable[[], Figures]] = {
     "`tvp new --q bayes`, 900 rows of growth rates": partial(
         _new, "--y", "industrial_production", "--x", "payrolls", "--lags", "1", "--growth"
     ),
-    "the same in levels, with no lag": partial(_new, "--y", "tbill", "--x", "unemployment", "ten_year"),
+    "the same in levels, with no lag": _new_in_levels,
     "an edit of the data in Blank, in Calc": partial(_edit, "Blank"),
     "an edit of the data in VAR, in Calc": partial(_edit, "VAR"),
 }
